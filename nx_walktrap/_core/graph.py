@@ -1,0 +1,136 @@
+"""The one graph that every adapter builds, and the loops that Walktrap adds to it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Ints, Longs
+from .jit import helper, kernel
+
+MAX_EDGES = 2**30 - 1
+# After centring, weights stay within 2**-_SPAN and 2**_SPAN, so that sums cannot overflow.
+_SPAN = 900
+
+
+class Edges(NamedTuple):
+    """Edges as the caller listed them, with finite weights that are not negative."""
+
+    n: int
+    tails: Ints
+    heads: Ints
+    weights: Floats
+
+    def count_components(self) -> int:
+        """Count the connected components; an edge of weight zero connects too."""
+        from scipy.sparse import coo_array, csgraph
+
+        links = coo_array((np.ones(len(self.tails)), (self.tails, self.heads)), (self.n, self.n))
+        return int(csgraph.connected_components(links, directed=False)[0])
+
+
+class Graph(NamedTuple):
+    """An undirected graph. Adjacent vertices form a pair; pairs are sorted by (low, high)."""
+
+    low: Ints
+    high: Ints
+    weight: Floats  # of each pair: the sum over its edges
+    loop: Floats  # of each vertex: its loops in the input, each counted twice
+    strength: Floats  # of each vertex, as given
+    degree: Floats  # the paper's d: the strength plus the added loop
+    unit: float  # the caller's weight that is 1 here
+
+
+def build_graph(edges: Edges) -> Graph:
+    """Fold directions and parallel edges, and add the loops. O(n + m)."""
+    n, m = edges.n, len(edges.tails)
+    if max(n, m) > MAX_EDGES:
+        raise ValueError(f"the graph is too large: the limit is {MAX_EDGES:,} nodes or edges")
+    low, high, by_high, by_pair = (np.empty(m, np.int32) for _ in range(4))
+    weight = np.empty(m)
+    loop, strength, degree = np.zeros(n), np.zeros(n), np.zeros(n)
+    count, unit = _fold(
+        edges,
+        Graph(low, high, weight, loop, strength, degree, 1.0),
+        by_high,
+        by_pair,
+        np.empty(n + 1, np.int64),
+    )
+    return Graph(low[:count], high[:count], weight[:count], loop, strength, degree, unit)
+
+
+@kernel
+def _fold(
+    edges: Edges, graph: Graph, by_high: Ints, by_pair: Ints, counts: Longs
+) -> tuple[int, float]:
+    for edge in range(len(by_pair)):
+        by_pair[edge] = edge
+        graph.low[edge] = min(edges.tails[edge], edges.heads[edge])
+        graph.high[edge] = max(edges.tails[edge], edges.heads[edge])
+    counting_sort(by_pair, graph.high, counts, by_high)
+    counting_sort(by_high, graph.low, counts, by_pair)
+
+    unit = _unit(edges.weights)
+    ends = counts
+    ends[:] = 0
+    count = 0
+    for edge in by_pair:
+        low = min(edges.tails[edge], edges.heads[edge])
+        high = max(edges.tails[edge], edges.heads[edge])
+        weight = edges.weights[edge] / unit
+        if weight < 2.0**-_SPAN:
+            weight = 0.0
+        for end in (low, high):
+            graph.strength[end] += weight
+            ends[end] += 1
+        if low == high:
+            graph.loop[low] += 2 * weight
+        elif count and graph.low[count - 1] == low and graph.high[count - 1] == high:
+            graph.weight[count - 1] += weight
+        else:
+            graph.low[count], graph.high[count], graph.weight[count] = low, high, weight
+            count += 1
+    _add_loops(graph, ends, unit)
+    return count, unit
+
+
+@helper
+def counting_sort(items: Ints, key: Ints, counts: Longs, out: Ints) -> None:
+    """Order `items` stably by `key[item]`, which is below `len(counts) - 1`."""
+    counts[:] = 0
+    for item in items:
+        counts[key[item] + 1] += 1
+    for value in range(1, len(counts)):
+        counts[value] += counts[value - 1]
+    for item in items:
+        out[counts[key[item]]] = item
+        counts[key[item]] += 1
+
+
+@helper
+def _unit(weights: Floats) -> float:
+    """Choose a power of two in the middle of the weights: dividing by it rounds nothing."""
+    least, most = math.inf, 0.0
+    for weight in weights:
+        if weight > 0:
+            least, most = min(least, weight), max(most, weight)
+    if most == 0:
+        return 1.0
+    top = math.log2(most)
+    return 2.0 ** float(min(math.floor(max((math.log2(least) + top) / 2, top - _SPAN)), 1023))
+
+
+@helper
+def _add_loops(graph: Graph, ends: Longs, unit: float) -> None:
+    lightest = math.inf
+    for vertex in range(len(graph.degree)):
+        if graph.strength[vertex] > 0:
+            added = graph.strength[vertex] / ends[vertex]
+            graph.degree[vertex] = graph.strength[vertex] + added
+            lightest = min(lightest, added)
+    for vertex in range(len(graph.degree)):
+        if ends[vertex] == 0:
+            graph.degree[vertex] = 1 / max(unit, 1e-300)
+        elif graph.strength[vertex] == 0:
+            # So light a loop puts a weightless vertex farther off than any other.
+            graph.degree[vertex] = lightest if lightest < math.inf else 1.0

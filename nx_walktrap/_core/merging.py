@@ -1,0 +1,56 @@
+"""Driving the Ward loop from Python, in slices."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from .arrays import Floats
+from .graph import Graph
+from .jit import kernel
+from .run import Run
+from .ward import FINISHED, MERGED, STARVED, Source, Ward, advance, start_ward
+
+_SLICE_SECONDS = 0.05
+_FIRST_BUDGET = 1024
+_PAIRS_PER_TASK = 2**13
+
+
+def merge_all(
+    run: Run, ward: Ward, source: Callable[[], Source], feed: Callable[[], None] | None = None
+) -> Ward:
+    """Run to the end. `feed` supplies a missing distance, and may change what `source` gives."""
+    most = len(ward.costs) - 1
+    run.progress.begin("merges", most)
+    budget = _FIRST_BUDGET
+    while True:
+        started = time.perf_counter()
+        status = advance(ward, source(), budget)
+        if status == FINISHED:
+            run.progress.reach(most)
+            return ward
+        run.progress.reach(int(ward.counts[MERGED]))
+        if status == STARVED:
+            assert feed is not None
+            feed()
+        elif time.perf_counter() - started < _SLICE_SECONDS:
+            budget = min(2 * budget, 16 * _FIRST_BUDGET)
+        else:
+            budget = max(budget // 4, 1)
+
+
+def merge_stored(run: Run, graph: Graph, source: Source) -> Ward:
+    """Run from the start on a source that has every distance at hand."""
+    squared = np.empty(len(graph.low))
+
+    def task(first: int, stop: int) -> None:
+        _measure(source, graph, first, stop, squared)
+
+    run.complete("edges", task, len(squared), _PAIRS_PER_TASK)
+    return merge_all(run, start_ward(graph, squared, run.settings.strict), lambda: source)
+
+
+@kernel
+def _measure(source: Source, graph: Graph, first: int, stop: int, squared: Floats) -> None:
+    for pair in range(first, stop):
+        squared[pair] = source.squared_distance(graph.low[pair], graph.high[pair], 1, 1)

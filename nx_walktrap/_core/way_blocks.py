@@ -1,0 +1,56 @@
+"""The first pass on threads, and the way that keeps the vectors it walks."""
+
+from .blocks import BYTES_PER_BLOCK, MAX_BLOCKS, Harvest, empty_harvest, store_vectors
+from .graph import Graph
+from .merging import merge_all
+from .panel import Walk, panel_count
+from .plan import Trial
+from .run import CrowdedOutError, Run
+from .survey import Sums, edge_distances, survey, zero_sums
+from .ward import Ward, start_ward
+
+
+def survey_all(run: Run, walk: Walk, trial: Trial | None, harvest: Harvest | None = None) -> Sums:
+    """Walk from every vertex. Tasks are added up in a fixed order, whatever the threads."""
+    n = len(walk.matrix.scale)
+    panels = panel_count(n)
+    kept = harvest or empty_harvest(0, panels)
+
+    def task(first: int, stop: int) -> Sums:
+        sums = zero_sums(walk.matrix)
+        with run.panel(n) as panel:
+            survey(walk, panel, first, stop, sums, kept)
+        return sums
+
+    # Each task's sums are as long as the matrix, so a task must do much more than read it once.
+    stride = trial.stride(16 * len(walk.matrix.column)) if trial else panels
+    parts = run.phase("walks", task, panels, stride)
+    sums = next(parts)
+    for part in parts:
+        sums.entry[:] += part.entry
+        sums.row[:] += part.row
+        del part
+        if harvest:
+            _check_harvest(harvest)
+            run.check_room()
+    return sums
+
+
+def _check_harvest(harvest: Harvest) -> None:
+    if harvest.used[0] > len(harvest.row):
+        raise CrowdedOutError
+
+
+def merge_by_blocks(run: Run, graph: Graph, walk: Walk, trial: Trial | None, room: int) -> Ward:
+    """Merge with every vector stored, or raise CrowdedOutError if they outgrow `room`."""
+    n = len(graph.degree)
+    panels = panel_count(n)
+    # Memory that is never touched costs nothing, so leave the estimate a wide margin.
+    rows = min(n, 4 * trial.blocks + 1000) if trial else n
+    harvest = empty_harvest(min(int(rows * panels), room // BYTES_PER_BLOCK, MAX_BLOCKS), panels)
+    sums = survey_all(run, walk, trial, harvest)
+    _check_harvest(harvest)
+    run.drop_panels()
+    source = store_vectors(harvest, walk.matrix.row_of, sums.row)
+    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), run.settings.strict)
+    return merge_all(run, ward, lambda: source)

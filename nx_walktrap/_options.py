@@ -1,0 +1,75 @@
+"""The options that every function shares. Imported with NetworkX: standard library only."""
+
+from collections.abc import Callable
+from typing import Any, Literal, TypedDict, TypeVar
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+Criterion = Literal["modularity", "eta", "subtree"]
+
+
+class Options(TypedDict, total=False):
+    """Keyword-only; `_settings` holds their defaults and checks."""
+
+    strict: bool
+    n_jobs: int | None
+    max_memory: int | float | str | None
+    progress: bool | None
+    method: Literal["exact", "sketch", "sample"]
+    samples: int | None
+    seed: Any
+
+
+class DispatchOptions(Options, total=False):
+    """NetworkX takes `backend` before the function is called."""
+
+    backend: str | None
+
+
+_PARAGRAPHS = {
+    "graph": """\
+G : graph or matrix
+    A NetworkX or igraph graph, a SciPy sparse or NumPy matrix, or a square pandas
+    DataFrame. Directions are ignored.
+weight : str or None, default "weight"
+    The edge attribute that holds the weights; an edge without it weighs 1. None makes
+    every edge weigh 1.""",
+    "steps": """\
+steps : int, Continuous or Series, default 4
+    The length of the random walks.""",
+    "cut": """\
+n_communities : int, optional
+    Cut into exactly so many communities.
+criterion : {"modularity", "eta", "subtree"}, default "modularity"
+    Otherwise take the level with the highest modularity, the most marked level, or the
+    subtrees with the highest modularity, which need not be of one level.
+resolution : float, default 1.0
+    Modularity's resolution. Above 1 it favours smaller communities.""",
+    "options": """\
+strict : bool, default False
+    Merge in exact Ward order, without the estimate that the paper and igraph use.
+n_jobs : int, optional
+    Threads; by default one for each usable core. Never changes the result.
+max_memory : int or str, optional
+    A cap on working memory, in bytes or as "2GB"; by default half of what is free. It
+    costs time, not exactness.
+progress : bool, optional
+    Show progress bars; by default only in a long run, on a terminal or in a notebook.
+method : {"exact", "sketch", "sample"}, default "exact"
+    The last two approximate the distances, for very large graphs.
+samples : int, optional
+    Dimensions of the sketch, or walkers from each node.
+seed : int or random state, optional
+    For the approximations; any kind that NetworkX takes.""",
+}
+
+
+def documented(function: _Function) -> _Function:
+    """Expand each docstring line such as `{options}` into the shared paragraph."""
+    lines = []
+    for line in (function.__doc__ or "").split("\n"):
+        indent, name = line[: len(line) - len(line.lstrip())], line.strip()
+        paragraph = _PARAGRAPHS[name[1:-1]] if name.startswith("{") else name
+        lines += [indent + part for part in paragraph.split("\n")]
+    function.__doc__ = "\n".join(lines)
+    return function

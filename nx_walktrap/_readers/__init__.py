@@ -1,0 +1,46 @@
+"""Adapters from the caller's graph to its nodes and one list of edges."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import networkx as nx
+
+from .._core.graph import Edges
+from .igraph import read_like_networkx
+from .matrix import read_matrix
+from .networkx import read_networkx
+
+
+def read(graph: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
+    """Read any kind of graph, with NetworkX's meaning of `weight`."""
+    if isinstance(graph, nx.Graph):
+        return read_networkx(graph, weight)
+    igraph = sys.modules.get("igraph")
+    if igraph is not None and isinstance(graph, igraph.Graph):
+        return read_like_networkx(graph, weight)
+    return read_matrix(graph, weight)
+
+
+def find_nodes(nodes: Sequence[Any], a: Any, b: Any) -> tuple[list[int], list[int]]:
+    """Return the vertices that two arguments name, each a node or a collection of nodes."""
+    index = {node: vertex for vertex, node in enumerate(nodes)}
+
+    def find(node: Any) -> int | None:
+        with suppress(TypeError):  # Not hashable.
+            return index.get(node)
+        return None
+
+    def find_all(given: Any, name: str) -> list[int]:
+        single = find(given) is not None or isinstance(given, str | bytes)
+        vertices = set()
+        for node in [given] if single or not isinstance(given, Iterable) else given:
+            if (vertex := find(node)) is None:
+                raise nx.NodeNotFound(f"node {node!r}, given in {name}, is not in the graph")
+            vertices.add(vertex)
+        if not vertices:
+            raise ValueError(f"{name} must be a node or a set of nodes that is not empty")
+        return list(vertices)
+
+    return find_all(a, "a"), find_all(b, "b")

@@ -1,0 +1,82 @@
+"""Reading an igraph graph."""
+
+import gc
+from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .._core.graph import Edges
+from .weights import WeightError, as_weights, warn_if_misspelt
+
+_MANY_EDGES = 10_000
+
+
+def read_igraph(graph: Any, weights: Any) -> Edges:
+    """Read with igraph's meaning of `weights`: None, an attribute's name, or one for each edge."""
+    ends, m = _read_ends(graph), graph.ecount()
+    tails, heads = ends[0::2].copy(), ends[1::2].copy()
+    if weights is None:
+        return Edges(graph.vcount(), tails, heads, np.ones(m))
+    values = _list_weights(graph, weights)
+    if len(values) != m:
+        raise WeightError(f"weights has {len(values)} values, but the graph has {m} edges")
+
+    def describe(edge: int) -> str:
+        nodes = _labels(graph)
+        return f"edge {edge} ({nodes[tails[edge]]!r}, {nodes[heads[edge]]!r})"
+
+    return Edges(graph.vcount(), tails, heads, as_weights(values, describe))
+
+
+def read_like_networkx(graph: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
+    """Read with NetworkX's meaning of `weight`, by which a missing value is 1."""
+    if isinstance(weight, str):
+        if weight in graph.edge_attributes():
+            weight = [1 if value is None else value for value in graph.es[weight]]
+        else:
+            if graph.ecount():
+                warn_if_misspelt(weight)
+            weight = None
+    return _labels(graph), read_igraph(graph, weight)
+
+
+def _read_ends(graph: Any) -> Any:
+    # igraph gives a tuple for each edge, and collecting among millions of them doubles the time.
+    pause = graph.ecount() > _MANY_EDGES and gc.isenabled()
+    if pause:
+        gc.disable()
+    try:
+        return np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
+    finally:
+        if pause:
+            gc.enable()
+
+
+def _list_weights(graph: Any, weights: Any) -> Any:
+    if isinstance(weights, str):
+        if weights not in graph.edge_attributes():
+            raise WeightError(
+                f"the graph has no edge attribute {weights!r}; it has {graph.edge_attributes()}"
+            )
+        return graph.es[weights]
+    if not isinstance(weights, Iterable) or isinstance(weights, Mapping | Set):
+        raise TypeError(
+            "weights must be None, the name of an edge attribute, or a sequence with one number "
+            f"for each edge, not a {type(weights).__name__}"
+        )
+    if np.ma.isMaskedArray(weights):
+        return weights.tolist()  # type: ignore[attr-defined]
+    return np.asarray(weights) if hasattr(weights, "__array__") else list(weights)
+
+
+def _labels(graph: Any) -> Sequence[Any]:
+    """Return the vertices' names if those tell them apart, and else their indices."""
+    if "name" in graph.vertex_attributes():
+        names: list[Any] = graph.vs["name"]
+        with suppress(TypeError):  # Not hashable.
+            if len(set(names) - {None}) == len(names):
+                return names
+    return range(graph.vcount())

@@ -1,0 +1,91 @@
+"""From the caller's options to the core's settings."""
+
+import numbers
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._checks import as_integer, as_real, check_choice
+from ._core.settings import Settings
+from ._options import Options
+from ._steps import polynomial
+
+_DEFAULT_SAMPLES = {"exact": 0, "sketch": 256, "sample": 1024}
+_MAX_SAMPLES = 10**7
+_SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+
+
+def read_settings(steps: Any, options: Mapping[str, Any]) -> Settings:
+    """Check every option, and fill in the defaults."""
+    for name in options:
+        if name not in Options.__annotations__:
+            valid = ", ".join(Options.__annotations__)
+            raise TypeError(f"unexpected keyword argument {name!r}; the options are {valid}")
+    method, progress = options.get("method", "exact"), options.get("progress")
+    check_choice(method, "method", tuple(_DEFAULT_SAMPLES))
+    coefficients, gain = polynomial(steps)
+    return Settings(
+        coefficients,
+        gain,
+        _flag(options.get("strict", False), "strict", "True or False"),
+        _jobs(options.get("n_jobs")),
+        _bytes(options.get("max_memory")),
+        None if progress is None else _flag(progress, "progress", "None, True or False"),
+        method,
+        _samples(options.get("samples"), method),
+        0 if method == "exact" else _seed(options.get("seed")),
+    )
+
+
+def _flag(value: Any, name: str, valid: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be {valid}, not {value!r}")
+    return bool(value)
+
+
+def _jobs(value: Any) -> int:
+    if value is None:
+        return -1
+    valid = "None, a positive integer, or -1 for all cores"
+    if as_integer(value, "n_jobs", valid, -np.inf) == 0:
+        raise ValueError(f"n_jobs must be {valid}, not 0")
+    return int(value)
+
+
+def _bytes(value: Any) -> int | None:
+    if value is None:
+        return None
+    valid = 'a positive number of bytes, or a size such as "500MB", "2GB" or "1.5GiB"'
+    if not isinstance(value, str):
+        return int(as_real(value, "max_memory", valid, 1))
+    size = 0
+    if match := _SIZE.fullmatch(value):
+        number, prefix, binary = match.groups()
+        power = "kmgt".index(prefix.lower()) + 1 if prefix else 0
+        size = round(float(number) * (1024 if binary else 1000) ** power)
+    if not size:
+        raise ValueError(f"max_memory must be {valid}, not {value!r}")
+    return size
+
+
+def _samples(value: Any, method: str) -> int:
+    if value is None:
+        return _DEFAULT_SAMPLES[method]
+    if method == "exact":
+        raise ValueError('samples needs method="sketch" or method="sample"')
+    return as_integer(value, "samples", f"an integer from 1 to {_MAX_SAMPLES:,}", 1, _MAX_SAMPLES)
+
+
+def _seed(value: Any) -> int:
+    from networkx.utils import create_py_random_state
+
+    try:
+        state = create_py_random_state(int(value) if isinstance(value, numbers.Integral) else value)
+    except ValueError:
+        raise ValueError(
+            "seed must be None, an integer, a random.Random, or a NumPy Generator or "
+            f"RandomState, not {value!r}"
+        ) from None
+    return int(state.random() * 2**53)
