@@ -9,7 +9,7 @@ from typing import Any
 
 def as_integer(value: Any, name: str, valid: str, least: float, most: float = math.inf) -> int:
     """Return an integer from `least` to `most`, or say that `name` must be `valid`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)):
         raise TypeError(f"{name} must be {valid}, not {value!r}")
     if not least <= operator.index(value) <= most:
         raise ValueError(f"{name} must be {valid}, not {value!r}")

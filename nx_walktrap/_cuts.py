@@ -49,7 +49,7 @@ def best_level(inside: Floats, expected: Floats, resolution: float) -> int:
     A vertex without weight changes no modularity, but is no reason to prefer a level.
     """
     quality = (inside - resolution * expected).cumsum()
-    tied = quality >= quality.max() - _TIE
+    tied = quality >= quality[quality.argmax()] - _TIE
     weighty = (tied[1:] & (expected[1:] > 0)).nonzero()[0]
     return int(weighty[-1] + 1 if len(weighty) else tied.argmax())
 

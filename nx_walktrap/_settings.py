@@ -1,5 +1,6 @@
 """From the caller's options to the core's settings."""
 
+import functools
 import numbers
 import re
 from collections.abc import Mapping
@@ -19,6 +20,17 @@ _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECA
 
 def read_settings(steps: Any, options: Mapping[str, Any]) -> Settings:
     """Check every option, and fill in the defaults."""
+    if type(steps) is int and not options:
+        return _defaults(steps)
+    return _read(steps, options)
+
+
+@functools.lru_cache(maxsize=16)
+def _defaults(steps: int) -> Settings:
+    return _read(steps, {})
+
+
+def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
     for name in options:
         if name not in Options.__annotations__:
             valid = ", ".join(Options.__annotations__)

@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import Array, Floats, Ints, Longs
 from .costs import denoise
-from .jit import helper, inline, kernel, with_methods
+from .jit import allocator, helper, inline, kernel, with_methods
 from .lanes import LANE_BYTES, empty_lanes, load, prefetch, reserve, store, total, zero
 from .lists import Lists, empty_lists, make_room, replace_lists
 
@@ -29,10 +29,11 @@ class Harvest(NamedTuple):
     used: Longs  # the blocks delivered, also those that found no room
 
 
+@allocator
 def empty_harvest(capacity: int, panels: int) -> Harvest:
     """Make room for `capacity` blocks."""
     return Harvest(
-        empty_lanes(capacity),
+        empty_lanes(capacity, np.float64),
         np.empty(capacity, np.int32),
         np.empty((panels, 2), np.int64),
         np.zeros(1, np.int64),
@@ -78,6 +79,7 @@ class Blocks(NamedTuple):
         _add(self, a, b, merged)
 
 
+@allocator
 def store_vectors(harvest: Harvest, row_of: Ints, squares: Floats) -> Blocks:
     """Index a complete harvest by vertex; `squares` is by row."""
     n = len(row_of)

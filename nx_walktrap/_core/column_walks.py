@@ -29,7 +29,7 @@ def walk_columns(
     n = len(panel.rows)
     propagate(doubled, panel, n)
     for first in range(0, n, STRETCH):
-        stage(doubled.matrix, panel, first, min(first + STRETCH, n))
+        stage(panel, doubled.matrix.scale, first, min(first + STRETCH, n))
         for lane in range(len(jobs)):
             copy_lane(panel, lane, 0, 1.0, source.cache[jobs[lane, SLOT], first : first + STRETCH])
 

@@ -29,4 +29,4 @@ def distance_between(edges: Edges, a: list[int], b: list[int], coefficients: Flo
             vector = step @ vector + coefficient * start
         return float(linalg.norm(vector)) / math.sqrt(graph.unit)
 
-    return run_soonest(job, tiny=edges.n + len(edges.tails) < _INTERPRETED_EDGES)
+    return run_soonest(edges.n + len(edges.tails) < _INTERPRETED_EDGES, job)

@@ -10,6 +10,7 @@ from .graph import Graph
 from .ordering import localize
 from .panel import Walk, panel_count
 from .run import CrowdedOutError, Run
+from .small import SMALL
 from .transition import build_transition
 from .twins import fold_twins
 from .ward import Ward
@@ -17,8 +18,6 @@ from .way_blocks import merge_by_blocks
 from .way_columns import LEAST_BYTES_PER_VERTEX, merge_by_columns, merge_by_differences
 from .way_gram import merge_by_gram
 
-# Up to here, storing every vector is quicker than planning.
-_SMALL = 400
 _LONG_SECONDS = 300
 
 Candidate = tuple[plan.Way, Callable[[], Ward]]
@@ -53,12 +52,12 @@ def _candidates(run: Run, graph: Graph, room: int) -> Iterator[Candidate]:
     """Yield the ways that fit, quickest first, working out no more of them than needed."""
     n = len(graph.degree)
     plain = build_transition(graph)
-    if n <= _SMALL:
+    if n <= SMALL:
         size = n * panel_count(n) * BYTES_PER_BLOCK
         walk = Walk(plain, run.settings.coefficients, run.halt)
         if size <= room:
             merge = partial(merge_by_blocks, run, graph, walk, None, size)
-            yield plan.Way(0, "blocks", size), merge
+            yield plan.Way("blocks", 0, size), merge
 
     walk = Walk(localize(plain), run.settings.coefficients, run.halt)
     del plain
@@ -66,7 +65,7 @@ def _candidates(run: Run, graph: Graph, room: int) -> Iterator[Candidate]:
     blocks = plan.by_blocks(graph, trial)
     stored = blocks, partial(merge_by_blocks, run, graph, walk, trial, room)
     ways: list[Candidate] = [stored]
-    if blocks.memory <= room and blocks.seconds < plan.least_gram_seconds(walk, trial):
+    if blocks.memory <= room and blocks.seconds < plan.least_gram_seconds(graph, walk.matrix, trial):
         yield ways.pop()
 
     doubled = plan.try_panels(run, walk.doubled())
@@ -74,13 +73,13 @@ def _candidates(run: Run, graph: Graph, room: int) -> Iterator[Candidate]:
     folded = walk
     if len(twins.folded.degree) < n:
         folded = walk._replace(matrix=localize(build_transition(twins.folded)))
-    gram = plan.by_gram(walk.matrix, folded.matrix, doubled)
+    gram = plan.by_gram(graph, folded.matrix, trial, doubled)
     ways += [
-        (gram, partial(merge_by_gram, run, graph, walk, trial, twins, folded, room)),
+        (gram, partial(merge_by_gram, run, graph, walk, trial, twins, folded, doubled, room)),
         (
             plan.by_columns(graph, trial, doubled),
             partial(merge_by_columns, run, graph, walk, trial, doubled, room),
         ),
         (plan.by_differences(graph, trial), partial(merge_by_differences, run, graph, walk, trial)),
     ]
-    yield from sorted((way for way in ways if way[0].memory <= room), key=lambda way: way[0])
+    yield from sorted((way for way in ways if way[0].memory <= room), key=lambda way: way[0].seconds)

@@ -8,36 +8,17 @@ pass over the table, the table is coarsened so that each community is one group.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from .arrays import Floats, Ints, Longs
+from .arrays import Floats, Longs
 from .costs import denoise
 from .graph import Graph
 from .jit import helper, kernel, with_methods
-from .lanes import WIDTH, load
+from .lanes import load
 from .lists import Lists, make_room, replace_lists
 from .members import Members, from_inner_product, join_members
-from .panel import STRETCH, Panel, Walk, copy_lane, propagate, seed_rows, stage
+from .table import Table
 
-
-class Table(NamedTuple):
-    """Lower triangles, one for each component: entry (i, j) is `values[offset[i] + j]`."""
-
-    values: Floats
-    offset: Longs
-    first: Ints  # of each row: the first row of its component
-
-
-def table_entries(first: Ints) -> int:
-    """Count the entries of a table whose rows' components begin at `first`."""
-    return int((np.arange(1, len(first) + 1) - first).sum())
-
-
-def zero_table(first: Ints) -> Table:
-    """Allocate such a table. Its memory is not touched yet."""
-    stop = np.arange(1, len(first) + 1)
-    ends = np.cumsum(stop - first)
-    return Table(np.zeros(ends[-1]), ends - stop, first)
+# The places in `Gram.look_ups`.
+DONE, ALLOWED = 0, 1
 
 
 @with_methods
@@ -47,13 +28,13 @@ class Gram(NamedTuple):
     table: Table
     lists: Lists  # entries are (group, how many times), sorted
     members: Members
-    credit: Longs  # the look-ups left until coarsening pays
+    look_ups: Longs  # in this table; past those allowed, coarsening is considered
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> float:
         """Cost: the product of the two lists' lengths."""
-        if self.credit[0] < 0:
+        if self.look_ups[DONE] > self.look_ups[ALLOWED]:
             return math.nan
-        self.credit[0] -= self.lists.length[a] * self.lists.length[b] - 1
+        self.look_ups[DONE] += self.lists.length[a] * self.lists.length[b] - 1
         product = _inner_product(self.table, self.lists, a, b) / (float(size_a) * size_b)
         return from_inner_product(self.members, a, b, product)
 
@@ -96,23 +77,6 @@ def _join_lists(lists: Lists, a: int, b: int, merged: int) -> None:
 
 
 @kernel
-def fill_table(doubled: Walk, panel: Panel, first: int, stop: int, table: Table) -> None:
-    """Write the rows of the panels from `first` to `stop`."""
-    for index in range(first, stop):
-        end = seed_rows(panel, index)
-        propagate(doubled, panel, end)
-        if doubled.halt[0]:
-            return
-        for left in range(table.first[index * WIDTH], end, STRETCH):
-            stage(doubled.matrix, panel, left, min(left + STRETCH, end))
-            for row in range(index * WIDTH, end):
-                low, high = max(left, table.first[row]), min(left + STRETCH, row + 1)
-                if low < high:
-                    out = table.values[table.offset[row] + low : table.offset[row] + high]
-                    copy_lane(panel, row % WIDTH, low - left, doubled.matrix.scale[row], out)
-
-
-@kernel
 def first_distances(source: Gram, graph: Graph, own: Floats, squared: Floats) -> None:
     """Write r squared across each edge. `own` is what a vertex does not share with its twins."""
     for pair in range(len(squared)):
@@ -123,37 +87,3 @@ def first_distances(source: Gram, graph: Graph, own: Floats, squared: Floats) ->
         else:
             product = _inner_product(source.table, source.lists, a, b)
             squared[pair] = from_inner_product(source.members, a, b, product)
-
-
-@kernel
-def coarsen_rows(
-    source: Gram, communities: Longs, first: int, stop: int, coarse: Table, sums: Floats
-) -> None:
-    """Add to `coarse`, whose rows are `communities`, what the fine rows of some of them hold."""
-    fine, (groups, times, start, length) = source.table, source.lists
-    for row in range(first, stop):
-        a = communities[row]
-        left, right = fine.first[groups[start[a]]], groups[start[a] + length[a] - 1] + 1
-        sums[left:right] = 0.0
-        for at in range(start[a], start[a] + length[a]):
-            group = groups[at]
-            values = fine.values[fine.offset[group] + left : fine.offset[group] + group + 1]
-            _add_row(sums[left : group + 1], values, float(times[at]))
-        for other in range(coarse.first[row], len(communities)):
-            b = communities[other]
-            if groups[start[b]] >= right:
-                break
-            half = 0.0
-            for at in range(start[b], start[b] + length[b]):
-                if load(groups, at) >= right:
-                    break
-                half += load(times, at) * load(sums, load(groups, at))
-            coarse.values[coarse.offset[max(row, other)] + min(row, other)] += half
-
-
-@helper
-def _add_row(sums: Floats, values: Floats, times: float) -> None:
-    """Add a row of a triangle, with half its diagonal: the transpose has the other half."""
-    for at in range(len(sums) - 1):
-        sums[at] += times * values[at]
-    sums[-1] += times * values[-1] / 2

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints, Longs
-from .jit import helper, kernel
+from .jit import allocator, helper, kernel
 
-MAX_EDGES = 2**30 - 1
 # After centring, weights stay within 2**-_SPAN and 2**_SPAN, so that sums cannot overflow.
 _SPAN = 900
 
@@ -41,12 +40,12 @@ class Graph(NamedTuple):
     unit: float  # the caller's weight that is 1 here
 
 
+@allocator
 def build_graph(edges: Edges) -> Graph:
     """Fold directions and parallel edges, and add the loops. O(n + m)."""
     n, m = edges.n, len(edges.tails)
-    if max(n, m) > MAX_EDGES:
-        raise ValueError(f"the graph is too large: the limit is {MAX_EDGES:,} nodes or edges")
-    low, high, by_high, by_pair = (np.empty(m, np.int32) for _ in range(4))
+    low, high = np.empty(m, np.int32), np.empty(m, np.int32)
+    by_high, by_pair = np.empty(m, np.int32), np.empty(m, np.int32)
     weight = np.empty(m)
     loop, strength, degree = np.zeros(n), np.zeros(n), np.zeros(n)
     count, unit = _fold(

@@ -5,6 +5,7 @@ An entry is a cost and a tag, in two arrays. A heap is a stretch of them from `b
 
 from .arrays import Floats, Longs
 from .jit import inline
+from .lanes import load, store
 
 # Costs this close are tied. Rounding them instead would split a tie that straddles a boundary.
 TIE = 1e-10
@@ -31,27 +32,27 @@ def community_of(tag: int) -> int:
 @inline
 def precedes(cost: float, tag: int, other_cost: float, other_tag: int) -> bool:
     """Order by cost, and tied costs by pair."""
-    if abs(cost - other_cost) <= TIE * abs(cost):
-        return tag < other_tag
-    return cost < other_cost
+    # Without branches, which would be mispredicted half the time.
+    gap, slack = other_cost - cost, TIE * abs(cost)
+    return (gap > slack) | ((gap >= -slack) & (tag < other_tag))
 
 
 @inline
 def sink(costs: Floats, tags: Longs, base: int, size: int, hole: int, cost: float, tag: int) -> None:
     """Write an entry at place `hole`, or as far below it as it belongs."""
-    child = 2 * hole + 1
-    while child < size:
-        at = base + child
-        if child + 1 < size:
-            step = int(precedes(costs[at + 1], tags[at + 1], costs[at], tags[at]))
-            child += step
-            at += step
-        if not precedes(costs[at], tags[at], cost, tag):
+    hole, stop = base + hole, base + size
+    while 2 * hole + 1 - base < stop:
+        child = 2 * hole + 1 - base
+        right = min(child + 1, stop - 1)
+        child += precedes(load(costs, right), load(tags, right), load(costs, child), load(tags, child))
+        child_cost, child_tag = load(costs, child), load(tags, child)
+        if not precedes(child_cost, child_tag, cost, tag):
             break
-        costs[base + hole], tags[base + hole] = costs[at], tags[at]
+        store(costs, hole, child_cost)
+        store(tags, hole, child_tag)
         hole = child
-        child = 2 * hole + 1
-    costs[base + hole], tags[base + hole] = cost, tag
+    store(costs, hole, cost)
+    store(tags, hole, tag)
 
 
 @inline

@@ -1,6 +1,6 @@
 """One source for each kernel, run compiled or, for a first tiny graph, as plain Python.
 
-Kernels allocate nothing, which lets Numba drop its reference counting.
+Most kernels allocate nothing, which lets Numba drop its reference counting.
 """
 
 import functools
@@ -40,19 +40,50 @@ _methods: set[str] = set()
 
 def helper(function: _Function) -> _Function:
     """Let kernels call `function`."""
-    _register(function, forceinline=False)
+    _register(function, _compile(function, no_cpython_wrapper=True))
     return function
 
 
 def inline(function: _Function) -> _Function:
     """Let kernels call `function` without the cost of passing its arrays."""
-    _register(function, forceinline=True)
+    _register(function, _compile(function, no_cpython_wrapper=True, forceinline=True))
     return function
 
 
-def _register(function: Callable[..., Any], forceinline: bool) -> None:
+def allocator(function: _Function) -> _Function:
+    """Let an `allocating_kernel` call `function`, which makes arrays."""
+    _register(function, _compile(function, no_cpython_wrapper=True, _nrt=True))
+    return function
+
+
+def kernel(function: _Function, allocates: bool = False) -> _Function:
+    """Make `function` an entry into compiled code that is cached and releases the GIL."""
+    versioned = FunctionType(function.__code__, function.__globals__)
+    versioned.__qualname__ = f"{function.__name__}_{_SOURCES}"
+    dispatcher = _compile(versioned, nogil=True, _nrt=allocates)
+    with suppress(RuntimeError):  # No folder is writable: compile in each process.
+        dispatcher.enable_caching()
+        _dispatchers.append(dispatcher)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return function(*arguments) if _mode.interpreted else dispatcher(*arguments)
+
+    _register(call, dispatcher)
+    return cast(_Function, call)
+
+
+def allocating_kernel(function: _Function) -> _Function:
+    """Make a kernel that may make arrays, and so counts references."""
+    return kernel(function, allocates=True)
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    return numba.njit(function, **(_OPTIONS | options))
+
+
+def _register(function: Callable[..., Any], dispatcher: Any) -> None:
     """Do as Numba's `register_jitable`, but compile once for every width of integer."""
-    dispatcher = numba.njit(function, no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)
 
     @functools.wraps(function)  # Numba reads the signature.
     def typer(*arguments: Any) -> Any:
@@ -70,22 +101,6 @@ def _register(function: Callable[..., Any], forceinline: bool) -> None:
         compiled = dispatcher.overloads[signature.args]
         context.add_linking_libs([compiled.library])
         return context.call_internal(builder, compiled.fndesc, signature, arguments)
-
-
-def kernel(function: _Function) -> _Function:
-    """Make `function` an entry into compiled code that is cached and releases the GIL."""
-    versioned = FunctionType(function.__code__, function.__globals__)
-    versioned.__qualname__ = f"{function.__name__}_{_SOURCES}"
-    dispatcher = numba.jit(versioned, nopython=True, nogil=True, **_OPTIONS)
-    with suppress(RuntimeError):  # No folder is writable: compile in each process.
-        dispatcher.enable_caching()
-        _dispatchers.append(dispatcher)
-
-    @functools.wraps(function)
-    def call(*arguments: Any) -> Any:
-        return function(*arguments) if _mode.interpreted else dispatcher(*arguments)
-
-    return cast(_Function, call)
 
 
 def with_methods(record: _Class) -> _Class:
@@ -115,18 +130,18 @@ def _interpreted() -> Iterator[None]:
         _mode.interpreted = False
 
 
-def run_soonest(job: Callable[[], _Result], tiny: bool) -> _Result:
+def run_soonest(tiny: bool, job: Callable[..., _Result], *arguments: Any) -> _Result:
     """Run `job`, uncompiled if it is tiny, the first of this process, and nothing is cached.
 
     A second job suggests many more, and pays for compiling.
     """
     if _first_run.acquire(blocking=False) and tiny and not _is_cached():
         with _interpreted():
-            return job()
-    return job()
+            return job(*arguments)
+    return job(*arguments)
 
 
 def _is_cached() -> bool:
     return bool(_dispatchers) and any(
-        Path(_dispatchers[0].stats.cache_path).glob(f"ward.*_{_SOURCES}-*.nbi")
+        Path(_dispatchers[0].stats.cache_path).glob(f"small.*_{_SOURCES}-*.nbi")
     )

@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .arrays import Array, Longs
+from .jit import allocator
 
 LANE_BYTES = 128
 WIDTH = LANE_BYTES // 8
@@ -25,19 +26,19 @@ _CACHE_LINE = 64
 _I32 = ir.IntType(32)
 
 
-def empty_lanes(count: int, dtype: type = np.float64) -> Array:
-    """Allocate `count` lanes; aligned to cache lines, unless too few for that to matter."""
-    width = WIDTH if dtype is np.float64 else 2 * WIDTH
-    if count < 256:
-        return np.empty((count, width), dtype)
-    raw = np.empty(count * LANE_BYTES + _CACHE_LINE, np.uint8)
-    skip = -raw.ctypes.data % _CACHE_LINE
-    return raw[skip : skip + count * LANE_BYTES].view(dtype).reshape(count, width)
+@allocator
+def empty_lanes(count: int, dtype: type) -> Array:
+    """Allocate `count` lanes, aligned to cache lines."""
+    item = np.empty(0, dtype).itemsize
+    width = LANE_BYTES // item
+    raw: Array = np.empty((count + 1) * width, dtype)
+    skip = (_CACHE_LINE - np.int64(raw.ctypes.data) % _CACHE_LINE) // item
+    return raw[skip : skip + count * width].reshape(count, width)
 
 
 def load(lanes: Array, index: Any) -> Lane:
     """Read a lane."""
-    return lanes[index].copy()
+    return lanes[index].copy() if lanes.ndim == 2 else lanes[index]
 
 
 def store(lanes: Array, index: Any, lane: Lane) -> None:

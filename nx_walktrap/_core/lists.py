@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array, Longs
-from .jit import helper
+from .jit import allocator, helper
 
 
 class Lists(NamedTuple):
@@ -21,14 +21,10 @@ class Lists(NamedTuple):
     length: Longs
 
 
-def pool_size(entries: int, longest: int) -> int:
-    """Size a pool so that closing its gaps is rare."""
-    return entries + entries // 4 + 2 * longest
-
-
+@allocator
 def empty_lists(n: int, entries: int, longest: int, key: type, value: type) -> Lists:
     """Make room for a tree on `n` vertices whose live lists never exceed `entries` in all."""
-    size = pool_size(entries, longest)
+    size = entries + entries // 4 + 2 * longest  # So that closing the gaps is rare.
     return Lists(
         np.empty(size, key),
         np.empty(size, value),

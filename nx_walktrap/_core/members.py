@@ -12,7 +12,7 @@ from .transition import Transition
 
 # A squared distance below this share of the squared lengths has lost too many digits in an
 # inner product, and is walked as a difference instead.
-_CANCELLATION = 1e-4
+CANCELLATION = 1e-4
 
 
 class Members(NamedTuple):
@@ -46,7 +46,7 @@ def from_inner_product(members: Members, a: int, b: int, product: float) -> floa
     """Return r squared, given the inner product of the mean vectors; NaN if it cancelled."""
     squares = members.square[a] + members.square[b]
     squared = squares - 2 * product
-    return squared if squared > _CANCELLATION * abs(squares) else math.nan
+    return squared if squared > CANCELLATION * abs(squares) else math.nan
 
 
 @helper

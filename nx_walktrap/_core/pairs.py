@@ -14,7 +14,7 @@ from .arrays import Array, Floats, Ints
 from .costs import lance_williams, lower_bound, ward_cost
 from .graph import Graph
 from .heap import community_of, heapify, make_tag, pair_of, pop
-from .jit import helper, inline
+from .jit import allocator, helper, inline
 from .lanes import prefetch
 from .lists import Lists, empty_lists, lay_out, make_room, replace_lists
 
@@ -42,6 +42,7 @@ class Pairs(NamedTuple):
     seen: Ints  # scratch, by community: a pair id plus 1, or 0
 
 
+@allocator
 def empty_pairs(n: int, m: int) -> Pairs:
     """Allocate for `n` vertices and `m` pairs of them."""
     return Pairs(

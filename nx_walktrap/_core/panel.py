@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array, Floats, Ints, Longs
-from .jit import helper, inline
+from .jit import allocator, helper, inline
 from .lanes import LANE_BYTES, WIDTH, empty_lanes, load, multiply_add, prefetch, store, zero
 from .transition import Transition
 
 BYTES_PER_ROW = 3 * LANE_BYTES + 12
-# The places in `Panel.counts`. WORK adds up the entries of S that were multiplied.
-SEEDS, REACHED, WORK = 0, 1, 2
+# The places in `Panel.counts`. The last two add up entries multiplied and steps pulled.
+SEEDS, REACHED, WORK, PULLS = 0, 1, 2, 3
 # Pushing along an entry costs about as much as pulling along this many.
-_PUSH_COST = 3
+_PUSH_COST = 2
 # Beyond this many rows a panel leaves the second-level cache, and prefetching pays.
 _CACHED_ROWS = 4096
 _AHEAD = 16
@@ -49,7 +49,8 @@ class Panel(NamedTuple):
     counts: Longs
 
 
-def empty_panel(n: int, dtype: type = np.float64) -> Panel:
+@allocator
+def empty_panel(n: int, dtype: type) -> Panel:
     """Allocate a workspace for `n` rows."""
     return Panel(
         empty_lanes(n, dtype),
@@ -58,7 +59,7 @@ def empty_panel(n: int, dtype: type = np.float64) -> Panel:
         np.empty(n, np.int32),
         np.empty(n, np.int32),
         np.zeros(n, np.int32),
-        np.zeros(3, np.int64),
+        np.zeros(4, np.int64),
     )
 
 
@@ -97,18 +98,26 @@ def propagate(walk: Walk, panel: Panel, wanted: int) -> None:
     for power in range(steps - 1, -1, -1):
         if walk.halt[0]:
             return
+        earlier = volume
         if not widespread:
             for row in panel.rows[counted : panel.counts[REACHED]]:
                 volume += matrix.start[row + 1] - matrix.start[row]
             counted = panel.counts[REACHED]
-            widespread = _PUSH_COST * volume > everything
-            if widespread:
+        if widespread or _PUSH_COST * volume > everything:
+            if not widespread:
                 _reach_all(panel, now, first, stop)
-        if widespread:
-            _pull(matrix, first, stop if power else min(stop, wanted), now, then)
+            pull(matrix, first, stop if power else min(stop, wanted), now, then)
+            widespread = True
+            panel.counts[WORK] += everything
+            panel.counts[PULLS] += 1
         else:
-            _push(matrix, panel, now, then)
-        panel.counts[WORK] += everything if widespread else _PUSH_COST * volume
+            # If the walk goes on growing as it did, it will be nearly everywhere.
+            widespread = power < steps - 1 and float(volume) * volume > float(earlier) * everything
+            if widespread:
+                _push_everywhere(matrix, panel, first, stop, now, then)
+            else:
+                _push(matrix, panel, now, then)
+            panel.counts[WORK] += _PUSH_COST * volume
         now, then = then, now
         if walk.coefficients[power]:
             for place in range(panel.counts[SEEDS]):
@@ -127,12 +136,13 @@ def _reach_all(panel: Panel, values: Array, first: int, stop: int) -> None:
 
 
 @helper
-def _pull(matrix: Transition, first: int, stop: int, now: Array, then: Array) -> None:
+def pull(matrix: Transition, first: int, stop: int, now: Array, then: Array) -> None:
+    """Set a range of rows of `then` to those of S times `now`."""
     start, column, value = matrix.start, matrix.column, matrix.value
-    last = len(column) - 1
+    last, far = len(column) - 1, len(now) > _CACHED_ROWS
     for row in range(first, stop):
         lane = zero(now)
-        if stop - first > _CACHED_ROWS:
+        if far:
             for at in range(load(start, row), load(start, row + 1)):
                 prefetch(now, load(column, min(at + _AHEAD, last)))
                 lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
@@ -140,6 +150,23 @@ def _pull(matrix: Transition, first: int, stop: int, now: Array, then: Array) ->
             for at in range(load(start, row), load(start, row + 1)):
                 lane = lane + load(now, load(column, at)) * load(value, at)
         store(then, row, lane)
+
+
+@helper
+def _push_everywhere(
+    matrix: Transition, panel: Panel, first: int, stop: int, now: Array, then: Array
+) -> None:
+    for row in range(first, stop):
+        store(then, row, zero(then))
+    for row in range(first, stop):
+        if load(panel.mark, row):
+            lane = load(now, row)
+            for at in range(load(matrix.start, row), load(matrix.start, row + 1)):
+                other = load(matrix.column, at)
+                store(then, other, load(then, other) + lane * load(matrix.value, at))
+        store(panel.mark, row, 1)
+        store(panel.rows, row - first, row)
+    panel.counts[REACHED] = stop - first
 
 
 @helper
@@ -162,12 +189,12 @@ def _push(matrix: Transition, panel: Panel, now: Array, then: Array) -> None:
 
 
 @inline
-def stage(matrix: Transition, panel: Panel, first: int, stop: int) -> None:
-    """Prepare up to STRETCH rows of the result, divided by sqrt(d), for `copy_lane`."""
+def stage(panel: Panel, scale: Floats, first: int, stop: int) -> None:
+    """Prepare up to STRETCH rows of the result, each times its `scale`, for `copy_lane`."""
     for row in range(first, stop):
         lane = zero(panel.spare)
         if load(panel.mark, row):
-            lane = load(panel.result, row) * load(matrix.scale, row)
+            lane = load(panel.result, row) * load(scale, row)
         store(panel.spare, row - first, lane)
 
 
@@ -189,6 +216,7 @@ def seed_rows(panel: Panel, index: int) -> int:
     return stop
 
 
+@inline
 def panel_count(n: int) -> int:
     """Count the panels that cover `n` rows."""
     return -(-n // WIDTH)

@@ -1,7 +1,7 @@
-"""Choosing an exact way to the distances, from a few trial walks and the memory at hand.
+"""Estimating each exact way to the distances, from a few trial walks.
 
-Every way gives the same tree. The choice does not depend on the number of threads, unless
-their workspaces crowd the cap. Times are rough seconds on two cores; only their order matters.
+Every way gives the same tree, so only the order of the estimates matters. They are rough
+seconds on two cores, whatever the number of threads: the choice must not depend on that.
 """
 
 from typing import NamedTuple
@@ -9,20 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from .blocks import BYTES_PER_BLOCK, MAX_BLOCKS, empty_harvest
-from .gram import table_entries
 from .graph import Graph
-from .panel import WORK, Walk, panel_count
+from .lanes import WIDTH
+from .members import CANCELLATION
+from .panel import PULLS, WORK, Walk, panel_count
 from .run import Run
-from .survey import survey, zero_sums
+from .survey import Sums, survey, zero_sums
+from .table import table_entries
 from .transition import Transition
 
-_TRIALS = 16
-_TASK_WORK = 3_000_000
-_MULTIPLY = 2e-9  # one entry of S times a lane
-_NEW_BYTE = 0.5e-9  # the first touch of memory
-_BLOCK = 12e-9  # reading one in a distance
+_MULTIPLY = 1.6e-9  # one entry of S times a lane
+_NEW_BYTE = 0.6e-9  # the first touch of memory
+_BLOCK = 16e-9  # reading one in a distance
 _COLUMN_ENTRY = 1.5e-9  # copying it out and adding it up
-_DISPATCH = 2e-5  # a lane's share of a batch
+_DISPATCH = 2e-5  # a lane's share of handing a batch to the threads
+_TASK_WORK = 3_000_000
+# With rows so long and so many entries, half a step saves more than a pass over the table costs.
+_LONG_ROWS, _MANY_ENTRIES = 32, 400_000
 
 
 class Trial(NamedTuple):
@@ -30,6 +33,8 @@ class Trial(NamedTuple):
 
     work: float  # entries multiplied
     blocks: float  # rows reached
+    pulls: float  # steps taken after the walks were widespread
+    cancelled: float  # the share of edges too short for inner products
 
     def stride(self, least_work: int) -> int:
         """Count the panels that make a task worth handing to a thread."""
@@ -37,74 +42,106 @@ class Trial(NamedTuple):
 
 
 class Way(NamedTuple):
-    """A candidate, by its name in `exact`."""
+    """An estimate."""
 
-    seconds: float
     name: str
-    memory: int
+    seconds: float
+    memory: int  # beyond the least that every run needs
 
 
 def try_panels(run: Run, walk: Walk) -> Trial:
     """Walk some evenly spread panels."""
     n = len(walk.matrix.scale)
     panels = panel_count(n)
-    trials = min(_TRIALS, 1 + panels // 40)
+    trials = min(2 + panels // 256, 16)
     sums, harvest = zero_sums(walk.matrix), empty_harvest(0, panels)
 
-    def task(_: int) -> int:
+    def task(_: int) -> list[int]:
         with run.panel(n) as panel:
-            panel.counts[WORK] = 0
+            panel.counts[WORK] = panel.counts[PULLS] = 0
             for trial in range(trials):
                 index = (2 * trial + 1) * panels // (2 * trials)
                 survey(walk, panel, index, index + 1, sums, harvest)
-            return int(panel.counts[WORK])
+            return [int(panel.counts[WORK]), int(panel.counts[PULLS])]
 
-    (work,) = run.map(task, [0])
-    return Trial(work / trials, int(harvest.used[0]) / trials)
+    ((work, pulls),) = run.map(task, [0])
+    blocks = int(harvest.used[0]) / trials
+    return Trial(work / trials, blocks, pulls / trials, _cancelled(walk.matrix, sums))
+
+
+def _cancelled(matrix: Transition, sums: Sums) -> float:
+    entries = np.arange(0, len(matrix.column), 1 + len(matrix.column) // 4096)
+    rows, columns = np.searchsorted(matrix.start, entries, "right") - 1, matrix.column[entries]
+    squares, gaps = sums.row[rows] + sums.row[columns], sums.entry[entries]
+    # Twins are folded, and only the upper triangle of S is summed.
+    apart = (columns > rows) & (gaps > 1e-24 * squares)
+    return float((gaps < CANCELLATION * squares)[apart].mean()) if apart.any() else 0.0
+
+
+def _distances(graph: Graph) -> int:
+    """Guess how many the Ward loop will ask for."""
+    return min(len(graph.low) + 2 * len(graph.degree), 12 * len(graph.degree))
+
+
+def _survey_seconds(graph: Graph, trial: Trial) -> float:
+    return trial.work * panel_count(len(graph.degree)) * _MULTIPLY
+
+
+def _cancelled_seconds(graph: Graph, trial: Trial) -> float:
+    """Estimate the walks of differences that inner products fall back on."""
+    return trial.cancelled * _distances(graph) * (2 * trial.work / WIDTH * _MULTIPLY + _DISPATCH)
 
 
 def by_blocks(graph: Graph, trial: Trial) -> Way:
     """Estimate stored vectors."""
-    n, m = len(graph.degree), len(graph.low)
+    n = len(graph.degree)
     blocks = trial.blocks * panel_count(n)
     # Every leaf that joins a hub sends the hub's other leaves for a new distance.
-    neighbours = np.bincount(graph.low, minlength=n) + np.bincount(graph.high, minlength=n)
-    hubs = np.concatenate(
-        [graph.low[neighbours[graph.high] == 1], graph.high[neighbours[graph.low] == 1]]
-    )
-    distances = min(m + 2 * n, 12 * n) + float(np.square(np.bincount(hubs) / 4).sum())
+    is_leaf = np.bincount(graph.low, minlength=n) + np.bincount(graph.high, minlength=n) == 1
+    hubs = np.concatenate([graph.low[is_leaf[graph.high]], graph.high[is_leaf[graph.low]]])
+    distances = _distances(graph) + float(np.square(np.bincount(hubs) / 4).sum())
     seconds = (
-        trial.work * panel_count(n) * _MULTIPLY
+        _survey_seconds(graph, trial)
         + blocks * BYTES_PER_BLOCK * _NEW_BYTE
         + distances * 2 * blocks / n * _BLOCK
     )
-    size = int(blocks * BYTES_PER_BLOCK) if blocks < MAX_BLOCKS else 2**62
-    return Way(seconds, "blocks", size)
+    return Way("blocks", seconds, int(blocks * BYTES_PER_BLOCK) if blocks < MAX_BLOCKS else 2**62)
 
 
-def least_gram_seconds(walk: Walk, trial: Trial) -> float:
+def least_gram_seconds(graph: Graph, matrix: Transition, trial: Trial) -> float:
     """Guess `by_gram` on the low side, before finding twins and trying longer walks."""
-    size = 8 * table_entries(walk.matrix.span[:, 0])
-    return 1.5 * trial.work * panel_count(len(walk.matrix.scale)) * _MULTIPLY + size * _NEW_BYTE / 4
+    return _survey_seconds(graph, trial) + table_entries(matrix.span[:, 0]) * 2 * _NEW_BYTE
 
 
-def by_gram(matrix: Transition, folded: Transition, doubled: Trial) -> Way:
+def late_steps(folded: Transition, doubled: Trial) -> int:
+    """Count the steps to take over the whole table; the panels' last one is halved anyway."""
+    pays = len(folded.column) >= max(_LONG_ROWS * len(folded.scale), _MANY_ENTRIES)
+    return max(round(doubled.pulls) - 1, 0) if pays else 0
+
+
+def by_gram(graph: Graph, folded: Transition, trial: Trial, doubled: Trial) -> Way:
     """Estimate the table of inner products, with room to coarsen it."""
+    n, m = len(graph.degree), len(graph.low)
     size = 8 * table_entries(folded.span[:, 0])
-    work = doubled.work * len(folded.column) / len(matrix.column) * panel_count(len(folded.scale))
-    seconds = 0.8 * work * _MULTIPLY + size * _NEW_BYTE
-    return Way(seconds, "gram", size + size // 8)
+    work = doubled.work * len(folded.column) / (n + 2 * m) * panel_count(len(folded.scale))
+    seconds = (0.45 if late_steps(folded, doubled) else 0.8) * work * _MULTIPLY + size * _NEW_BYTE
+    seconds += _cancelled_seconds(graph, trial)
+    seconds += min(trial.cancelled * m / n * 2, 1) * _survey_seconds(graph, trial)
+    return Way("gram", seconds, size + size // 8)
 
 
 def by_columns(graph: Graph, trial: Trial, doubled: Trial) -> Way:
     """Estimate walks on demand, about one for each merge. They reach farther than a vertex's."""
     n = len(graph.degree)
-    work = (trial.work + 2 * doubled.work) * panel_count(n)
-    return Way(work * _MULTIPLY + n * (n * _COLUMN_ENTRY + _DISPATCH), "columns", 0)
+    seconds = _survey_seconds(graph, trial) + 1.5 * _survey_seconds(graph, doubled)
+    seconds += n * (n * _COLUMN_ENTRY + _DISPATCH) + _cancelled_seconds(graph, trial)
+    return Way("columns", seconds, 0)
 
 
 def by_differences(graph: Graph, trial: Trial) -> Way:
     """Estimate a walk for each distance, from communities that lie all over the graph."""
     n, m = len(graph.degree), len(graph.low)
-    work = trial.work * (panel_count(n) + 2 * (m + n))
-    return Way(work * _MULTIPLY + 2 * (m + n) * _DISPATCH, "differences", 0)
+    # Sixteen communities reach more than sixteen neighbouring vertices, but not more than all.
+    work = min(32 * trial.work, 4 * trial.work + 4 * (n + 2 * m))
+    seconds = _distances(graph) * (work / WIDTH * _MULTIPLY + _DISPATCH)
+    return Way("differences", _survey_seconds(graph, trial) + seconds, 0)

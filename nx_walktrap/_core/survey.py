@@ -12,7 +12,7 @@ from .arrays import Floats
 from .blocks import Harvest, keep_blocks
 from .costs import denoise
 from .graph import Graph
-from .jit import helper, kernel
+from .jit import allocator, helper, kernel
 from .lanes import load, store, total
 from .panel import REACHED, WORK, Panel, Walk, propagate, seed_rows
 from .transition import Transition
@@ -25,6 +25,7 @@ class Sums(NamedTuple):
     row: Floats  # of each row: its vector
 
 
+@allocator
 def zero_sums(matrix: Transition) -> Sums:
     """Start with no coordinates."""
     return Sums(np.zeros(len(matrix.column)), np.zeros(len(matrix.scale)))
@@ -57,24 +58,28 @@ def _add_differences(matrix: Transition, panel: Panel, sums: Sums) -> None:
     first, stop = len(panel.rows), 0
     for row in panel.rows[:count]:
         first, stop = min(first, matrix.span[row, 0]), max(stop, matrix.span[row, 1])
-    closed = count == stop - first
-    work = 0
+    if count == stop - first:  # Every row is reached: each edge once, and no questions.
+        for row in range(first, stop):
+            lane = load(values, row)
+            for at in range(load(matrix.diagonal, row) + 1, load(matrix.start, row + 1)):
+                gap = lane - load(values, load(matrix.column, at))
+                store(sums.entry, at, load(sums.entry, at) + total(gap * gap))
+        panel.counts[WORK] += matrix.start[stop] - matrix.start[first]
+        return
     for row in panel.rows[:count]:
         lane = load(values, row)
-        begin = matrix.diagonal[row] + 1 if closed else matrix.start[row]
-        work += matrix.start[row + 1] - begin
-        for at in range(begin, matrix.start[row + 1]):
+        alone = total(lane * lane)
+        for at in range(matrix.start[row], matrix.start[row + 1]):
             other = load(matrix.column, at)
-            if closed or load(panel.mark, other):
-                if other <= row:
-                    continue
+            if not load(panel.mark, other):
+                store(sums.entry, at, load(sums.entry, at) + alone)
+            elif other > row:
                 gap = lane - load(values, other)
-            else:
-                gap = lane
-            store(sums.entry, at, load(sums.entry, at) + total(gap * gap))
-    panel.counts[WORK] += work
+                store(sums.entry, at, load(sums.entry, at) + total(gap * gap))
+        panel.counts[WORK] += 2 * (matrix.start[row + 1] - matrix.start[row])
 
 
+@allocator
 def edge_distances(graph: Graph, matrix: Transition, sums: Sums) -> Floats:
     """Return r squared for each pair of the graph, once `sums` has every panel."""
     squared = np.zeros(len(graph.low))

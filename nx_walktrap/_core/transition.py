@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Floats, Ints, Longs
 from .graph import Graph
-from .jit import inline, kernel
+from .jit import allocator, inline, kernel
 
 
 class Transition(NamedTuple):
@@ -25,6 +25,7 @@ class Transition(NamedTuple):
     span: Ints  # n x 2: a range of rows that no walk from this row leaves
 
 
+@allocator
 def empty_transition(n: int, entries: int) -> Transition:
     """Allocate for `n` rows."""
     return Transition(
@@ -39,6 +40,7 @@ def empty_transition(n: int, entries: int) -> Transition:
     )
 
 
+@allocator
 def build_transition(graph: Graph) -> Transition:
     """Build S with its rows in the order of the vertices. O(n + m)."""
     n = len(graph.degree)

@@ -9,7 +9,7 @@ from .arrays import Floats, Longs
 from .costs import ward_cost
 from .graph import Graph
 from .heap import community_of, heapify, make_tag, pair_of, pop, sink
-from .jit import inline, kernel
+from .jit import allocator, inline, kernel
 from .pairs import EXACT, GONE, Pairs, empty_pairs, fill_pairs, merge_pairs, surface_best
 
 # The places in `Ward.counts`.
@@ -47,24 +47,36 @@ class Ward(NamedTuple):
     strict: bool
 
 
+@allocator
 def start_ward(graph: Graph, squared_distances: Floats, strict: bool) -> Ward:
     """Set up a run from the distances between adjacent vertices."""
     n, m = len(graph.degree), len(graph.low)
+    total = _add_up(graph.strength)
     ward = Ward(
         empty_pairs(n, m),
         np.empty(n),
         np.empty(n, np.int64),
-        np.array([0, 0, m], np.int64),
+        np.zeros(3, np.int64),
         np.empty((n, 2), np.int64),
         np.empty(n),
         np.empty(2 * n),
         np.zeros(n + 1),
         np.zeros(n + 1),
-        float(graph.strength.sum()) or 1.0,
+        total if total else 1.0,
         strict,
     )
     _fill(ward, graph, squared_distances)
     return ward
+
+
+@kernel
+def _add_up(values: Floats) -> float:
+    """Sum with Kahan's correction, which gives the same bits compiled or not."""
+    total = lost = 0.0
+    for value in values:
+        larger = total + (value - lost)
+        total, lost = larger, (larger - total) - (value - lost)
+    return total
 
 
 @kernel
@@ -79,7 +91,7 @@ def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
             ward.queue_costs[queued], ward.queue_tags[queued] = _queue_entry(ward.pairs, vertex)
             queued += 1
     heapify(ward.queue_costs, ward.queue_tags, 0, queued)
-    ward.counts[QUEUED] = queued
+    ward.counts[QUEUED], ward.counts[DISTANCES] = queued, len(squared_distances)
 
 
 @kernel
@@ -99,7 +111,7 @@ def advance(ward: Ward, source: Source, budget: int) -> int:
             sink(ward.queue_costs, ward.queue_tags, 0, counts[QUEUED], 0, cost, tag)
         elif pairs.records[pair_of(tag)]["state"] == EXACT:
             merged = _merge(ward, source, owner, pair_of(tag))
-            budget -= pairs.owned[merged] // 32
+            budget -= int(pairs.owned[merged]) // 32
             ward.queue_tags[0] = make_tag(pair_of(tag), merged)
         elif not _make_exact(ward, source, owner, pair_of(tag)):
             return STARVED
@@ -146,3 +158,28 @@ def _merge(ward: Ward, source: Source, owner: int, pair: int) -> int:
     source.unite(owner, other, int(pairs.size[owner]), int(pairs.size[other]), merged, cost)
     merge_pairs(pairs, owner, other, merged, cost, ward.strict)
     return int(merged)
+
+
+class Tree(NamedTuple):
+    """The merges in order, and modularity's two terms as in `Ward`."""
+
+    merges: Longs
+    delta_sigma: Floats
+    inside: Floats
+    expected: Floats
+    distances: int  # how many were computed
+
+
+@allocator
+def finished_tree(ward: Ward, graph: Graph, gain: float) -> Tree:
+    """Take the result, in the caller's units. The caller's walk is `gain` times ours."""
+    count, costs = ward.counts[MERGED], ward.costs
+    _multiply(costs[:count], gain / graph.unit * gain / len(costs))
+    inside, expected = ward.inside[: count + 1], ward.expected[: count + 1]
+    return Tree(ward.merges[:count], costs[:count], inside, expected, ward.counts[DISTANCES])
+
+
+@kernel
+def _multiply(values: Floats, factor: float) -> None:
+    for at in range(len(values)):
+        values[at] *= factor

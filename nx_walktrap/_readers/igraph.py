@@ -56,6 +56,8 @@ def _read_ends(graph: Any) -> Any:
 
 
 def _list_weights(graph: Any, weights: Any) -> Any:
+    if isinstance(weights, list):
+        return weights
     if isinstance(weights, str):
         if weights not in graph.edge_attributes():
             raise WeightError(

@@ -1,6 +1,7 @@
 """Turning weights of any type into floats, or naming the one that cannot be."""
 
 import math
+import struct
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any
@@ -17,14 +18,8 @@ class WeightError(ValueError):
 
 def as_weights(values: Any, describe: Callable[[int], str]) -> Floats:
     """Convert a list or flat array; `describe` names an edge by its place in it."""
-    array = None
-    with suppress(ValueError, TypeError):  # Ragged.
-        array = np.asarray(values)
-    if array is not None and array.ndim == 1 and array.dtype.kind in "biuf":
-        weights = array.astype(np.float64)
-    else:
-        weights = np.fromiter(map(_as_float, values), np.float64, len(values))
-    if len(weights) and not (weights.min() >= 0 and weights.max() < math.inf):
+    weights = _convert(values)
+    if len(weights) and not (weights[weights.argmin()] >= 0 and weights[weights.argmax()] < math.inf):
         place = int(np.argmin((weights >= 0) & (weights < math.inf)))
         value = values[place].item() if isinstance(values[place], np.generic) else values[place]
         if weights[place] < 0:
@@ -34,6 +29,21 @@ def as_weights(values: Any, describe: Callable[[int], str]) -> Floats:
             )
         raise WeightError(f"{describe(place)} has the weight {value!r}, not a finite number")
     return weights
+
+
+def _convert(values: Any) -> Floats:
+    """Return floats, with NaN for whatever is not a real number."""
+    try:
+        if isinstance(values, list) and values and type(values[0]) in (float, int):
+            weights = np.empty(len(values))
+            struct.pack_into(f"{len(values)}d", weights.data, 0, *values)  # Quicker than NumPy.
+            return weights
+        array = np.asarray(values)
+        if array.ndim == 1 and array.dtype.kind in "biuf":
+            return array.astype(np.float64)
+    except (struct.error, ValueError, TypeError, OverflowError):
+        pass
+    return np.fromiter(map(_as_float, values), np.float64, len(values))
 
 
 def _as_float(value: Any) -> float:
