@@ -233,5 +233,7 @@ def grow(nodes: Sequence[Any], edges: Edges, settings: Settings) -> Dendrogram:
     from ._core.tree import build_tree  # Not before: opening a stored tree needs no Numba.
 
     tree, dendrogram = build_tree(edges, settings), Dendrogram.__new__(Dendrogram)
-    dendrogram.__setstate__(_state(nodes, tree.merges, tree.delta_sigma, tree.inside, tree.expected))
+    dendrogram.__setstate__(
+        _state(nodes, tree.merges, tree.delta_sigma, tree.inside, tree.expected)
+    )
     return dendrogram

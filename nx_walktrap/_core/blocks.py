@@ -78,6 +78,17 @@ class Blocks(NamedTuple):
         """Add the two sums."""
         _add(self, a, b, merged)
 
+    def expect(self, community: int, is_next: bool) -> None:
+        """Prefetch the list's place, or its head."""
+        keys, blocks, start, length = self.lists
+        if is_next:
+            prefetch(keys, start[community])
+            prefetch(blocks, start[community])
+        else:
+            prefetch(start, community)
+            prefetch(length, community)
+            prefetch(self.square, community)
+
 
 @allocator
 def store_vectors(harvest: Harvest, row_of: Ints, squares: Floats) -> Blocks:

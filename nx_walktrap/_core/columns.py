@@ -55,6 +55,9 @@ class Columns(NamedTuple):
         if both or one == other != NONE:
             assign(self, one, merged, NONE)
 
+    def expect(self, community: int, is_next: bool) -> None:
+        """Do nothing: the queue is not sorted ahead for this source."""
+
 
 def empty_columns(members: Members, slots: int) -> Columns:
     """Start with no column cached."""

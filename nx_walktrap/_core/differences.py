@@ -42,8 +42,8 @@ class DifferenceWalks:
 @kernel
 def _choose(upcoming: Upcoming, ward: Ward, jobs: Ints) -> int:
     """List the next pairs whose exact cost is unknown, as (pair, owner), and count them."""
-    missed = pair_of(ward.queue_tags[0])
-    jobs[0, 0], jobs[0, 1] = missed, community_of(ward.queue_tags[0])
+    missed = pair_of(ward.queue.tags[0])
+    jobs[0, 0], jobs[0, 1] = missed, community_of(ward.queue.tags[0])
     restart(upcoming)
     count = 1
     while count < len(jobs) and list_next(upcoming, ward):

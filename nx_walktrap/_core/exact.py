@@ -65,7 +65,9 @@ def _candidates(run: Run, graph: Graph, room: int) -> Iterator[Candidate]:
     blocks = plan.by_blocks(graph, trial)
     stored = blocks, partial(merge_by_blocks, run, graph, walk, trial, room)
     ways: list[Candidate] = [stored]
-    if blocks.memory <= room and blocks.seconds < plan.least_gram_seconds(graph, walk.matrix, trial):
+    if blocks.memory <= room and blocks.seconds < plan.least_gram_seconds(
+        graph, walk.matrix, trial
+    ):
         yield ways.pop()
 
     doubled = plan.try_panels(run, walk.doubled())
@@ -82,4 +84,6 @@ def _candidates(run: Run, graph: Graph, room: int) -> Iterator[Candidate]:
         ),
         (plan.by_differences(graph, trial), partial(merge_by_differences, run, graph, walk, trial)),
     ]
-    yield from sorted((way for way in ways if way[0].memory <= room), key=lambda way: way[0].seconds)
+    yield from sorted(
+        (way for way in ways if way[0].memory <= room), key=lambda way: way[0].seconds
+    )

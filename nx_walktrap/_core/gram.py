@@ -43,6 +43,9 @@ class Gram(NamedTuple):
         join_members(self.members, a, b, size_a, size_b, merged, cost)
         _join_lists(self.lists, a, b, merged)
 
+    def expect(self, community: int, is_next: bool) -> None:
+        """Do nothing: the queue is not sorted ahead for this source."""
+
 
 @helper
 def _inner_product(table: Table, lists: Lists, a: int, b: int) -> float:

@@ -38,13 +38,17 @@ def precedes(cost: float, tag: int, other_cost: float, other_tag: int) -> bool:
 
 
 @inline
-def sink(costs: Floats, tags: Longs, base: int, size: int, hole: int, cost: float, tag: int) -> None:
+def sink(
+    costs: Floats, tags: Longs, base: int, size: int, hole: int, cost: float, tag: int
+) -> None:
     """Write an entry at place `hole`, or as far below it as it belongs."""
     hole, stop = base + hole, base + size
     while 2 * hole + 1 - base < stop:
         child = 2 * hole + 1 - base
         right = min(child + 1, stop - 1)
-        child += precedes(load(costs, right), load(tags, right), load(costs, child), load(tags, child))
+        child += precedes(
+            load(costs, right), load(tags, right), load(costs, child), load(tags, child)
+        )
         child_cost, child_tag = load(costs, child), load(tags, child)
         if not precedes(child_cost, child_tag, cost, tag):
             break

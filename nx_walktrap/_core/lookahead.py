@@ -52,7 +52,7 @@ def choose_columns(ahead: Lookahead, ward: Ward, source: Columns) -> int:
     None is chosen if no column would help, because the missed distance cancelled.
     """
     records, upcoming = ward.pairs.records, ahead.upcoming
-    pair, owner = pair_of(ward.queue_tags[0]), community_of(ward.queue_tags[0])
+    pair, owner = pair_of(ward.queue.tags[0]), community_of(ward.queue.tags[0])
     if has_column(source, owner) or has_column(source, records[pair]["ends"] ^ owner):
         return 0
     source.batch[0] += 1

@@ -20,7 +20,7 @@ class TooLittleMemoryError(MemoryError, ValueError):
 
 def base_bytes(n: int, m: int) -> int:
     """Bound the memory of the graph, its matrix and the Ward loop."""
-    return 420 * n + 170 * m + 2**16
+    return 460 * n + 170 * m + 2**16
 
 
 def format_bytes(count: int) -> str:

@@ -8,8 +8,9 @@ import numpy as np
 from .arrays import Floats
 from .graph import Graph
 from .jit import kernel
+from .queue import sort_batch
 from .run import Run
-from .ward import FINISHED, MERGED, STARVED, Source, Ward, advance, start_ward
+from .ward import FINISHED, MERGED, STARVED, UNSORTED, Source, Ward, advance, start_ward
 
 _SLICE_SECONDS = 0.05
 _FIRST_BUDGET = 1024
@@ -30,7 +31,9 @@ def merge_all(
             run.progress.reach(most)
             return ward
         run.progress.reach(int(ward.counts[MERGED]))
-        if status == STARVED:
+        if status == UNSORTED:
+            sort_batch(ward.queue)
+        elif status == STARVED:
             assert feed is not None
             feed()
         elif time.perf_counter() - started < _SLICE_SECONDS:
@@ -47,10 +50,12 @@ def merge_stored(run: Run, graph: Graph, source: Source) -> Ward:
         _measure(source, graph, first, stop, squared)
 
     run.complete("edges", task, len(squared), _PAIRS_PER_TASK)
-    return merge_all(run, start_ward(graph, squared, run.settings.strict), lambda: source)
+    return merge_all(run, start_ward(graph, squared, run.settings.strict, True), lambda: source)
 
 
 @kernel
 def _measure(source: Source, graph: Graph, first: int, stop: int, squared: Floats) -> None:
     for pair in range(first, stop):
+        source.expect(graph.high[min(pair + 8, stop - 1)], False)
+        source.expect(graph.high[min(pair + 2, stop - 1)], True)
         squared[pair] = source.squared_distance(graph.low[pair], graph.high[pair], 1, 1)

@@ -29,7 +29,7 @@ _RECORD = np.dtype(
         ("state", np.int32),
     ]
 )
-_AHEAD = 8
+_AHEAD = 48
 
 
 class Pairs(NamedTuple):
@@ -103,8 +103,7 @@ def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: 
         a, b = b, a
     make_room(lists, merged, min(length[a] + length[b], len(size) // 2))
 
-    for at in range(start[b], start[b] + length[b]):
-        prefetch(records, pair_of(tags[at]))
+    _prefetch(pairs, a, b)
     for at in range(start[b], start[b] + length[b]):
         pair = pair_of(tags[at])
         if records[pair]["state"] != GONE:
@@ -138,6 +137,20 @@ def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: 
     pairs.owned[merged] = count
     size[merged] = size[a] + size[b]
     size[a] = size[b] = 0
+
+
+@inline
+def _prefetch(pairs: Pairs, a: int, b: int) -> None:
+    """Start fetching the records of two lists, and then their neighbours, all at once."""
+    _, tags, start, length = pairs.lists
+    for side in (b, a):
+        for tag in tags[start[side] : start[side] + min(length[side], max(length[b], _AHEAD))]:
+            prefetch(pairs.records, pair_of(tag))
+    for side in (b, a):
+        for tag in tags[start[side] : start[side] + min(length[side], _AHEAD)]:
+            neighbour = pairs.records[pair_of(tag)]["ends"] ^ side
+            prefetch(pairs.size, neighbour)
+            prefetch(pairs.seen, neighbour)
 
 
 @inline

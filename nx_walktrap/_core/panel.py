@@ -50,12 +50,12 @@ class Panel(NamedTuple):
 
 
 @allocator
-def empty_panel(n: int, dtype: type) -> Panel:
+def empty_panel(n: int) -> Panel:
     """Allocate a workspace for `n` rows."""
     return Panel(
-        empty_lanes(n, dtype),
-        empty_lanes(n, dtype),
-        empty_lanes(n, dtype),
+        empty_lanes(n, np.float64),
+        empty_lanes(n, np.float64),
+        empty_lanes(n, np.float64),
         np.empty(n, np.int32),
         np.empty(n, np.int32),
         np.zeros(n, np.int32),
@@ -122,7 +122,9 @@ def propagate(walk: Walk, panel: Panel, wanted: int) -> None:
         if walk.coefficients[power]:
             for place in range(panel.counts[SEEDS]):
                 row = panel.seed_rows[place]
-                store(now, row, load(now, row) + load(panel.seeds, place) * walk.coefficients[power])
+                store(
+                    now, row, load(now, row) + load(panel.seeds, place) * walk.coefficients[power]
+                )
 
 
 @helper

@@ -41,7 +41,7 @@ class Run:
         self.progress = Progress(settings.progress)
         self._n, self._m = n, m
         self._base = memory.base_bytes(n, m)
-        self._per_thread = BYTES_PER_ROW * n + 16 * m
+        self._per_thread = 1
         self._cap, self._free, self._next_check = _ALWAYS_FREE, 0, 0.0
         self._pool: ThreadPoolExecutor | None = None
         self._panels: list[Panel] = []
@@ -54,8 +54,10 @@ class Run:
         self.settle()
         self.progress.close()
 
-    def claim(self, least: int, advice: str = "") -> int:
+    def claim(self, least: int, advice: str = "", panels: bool = True) -> int:
         """Settle the threads, and return the bytes left for distances: `least` or more."""
+        if panels:
+            self._per_thread = BYTES_PER_ROW * self._n + 16 * self._m
         needed = self._base + self._per_thread + least
         if self.settings.max_memory is not None:
             self._cap = self.settings.max_memory
@@ -86,15 +88,15 @@ class Run:
                 raise CrowdedOutError
 
     @contextmanager
-    def panel(self, n: int, dtype: type = np.float64) -> Iterator[Panel]:
+    def panel(self, n: int) -> Iterator[Panel]:
         """Lend a workspace for `n` rows to a task."""
         try:
             panel = self._panels.pop()
         except IndexError:
-            panel = empty_panel(n, dtype)
+            panel = empty_panel(n)
         if len(panel.rows) != n:
             del panel
-            panel = empty_panel(n, dtype)
+            panel = empty_panel(n)
         yield panel
         self._panels.append(panel)
 
@@ -130,7 +132,9 @@ class Run:
             yield next(results)
             self.progress.reach(min(first + stride, count))
 
-    def complete(self, name: str, task: Callable[[int, int], None], count: int, stride: int) -> None:
+    def complete(
+        self, name: str, task: Callable[[int, int], None], count: int, stride: int
+    ) -> None:
         """Run a phase whose tasks return nothing."""
         deque(self.phase(name, task, count, stride), maxlen=0)
 

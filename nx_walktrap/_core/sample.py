@@ -35,7 +35,9 @@ class _Walkers(NamedTuple):
 
 def claim_memory(run: Run, n: int) -> int:
     """Refuse a cap that not even the walkers fit in. The vectors' size shows only later."""
-    return run.claim(_walker_bytes(run) + n * _BYTES_PER_ENTRY, "; fewer samples need less")
+    return run.claim(
+        _walker_bytes(run) + n * _BYTES_PER_ENTRY, "; fewer samples need less", panels=False
+    )
 
 
 def _walker_bytes(run: Run) -> int:
@@ -79,7 +81,9 @@ def merge_by_sample(run: Run, graph: Graph, room: int) -> Ward:
 
 
 def _store(n: int, entries: int, parts: list[tuple[Ints, Floats, Longs]]) -> Blocks:
-    source = Blocks(np.empty(entries), empty_lists(n, entries, n, np.int32, np.int32), np.empty(2 * n))
+    source = Blocks(
+        np.empty(entries), empty_lists(n, entries, n, np.int32, np.int32), np.empty(2 * n)
+    )
     lists = source.lists
     lists.length[:n] = np.concatenate([lengths for _, _, lengths in parts])
     lists.start[1 : n + 1] = np.cumsum(lists.length[:n])
@@ -89,7 +93,9 @@ def _store(n: int, entries: int, parts: list[tuple[Ints, Floats, Longs]]) -> Blo
         at = slice(starts[0], starts[0] + len(keys))
         lists.keys[at], source.blocks[at] = keys, values
         lists.values[at] = np.arange(at.start, at.stop)
-        source.square[vertex : vertex + len(lengths)] = np.add.reduceat(values**2, starts - at.start)
+        source.square[vertex : vertex + len(lengths)] = np.add.reduceat(
+            values**2, starts - at.start
+        )
         vertex += len(lengths)
     return source
 

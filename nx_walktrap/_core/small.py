@@ -17,15 +17,21 @@ SMALL = 400
 
 @allocating_kernel
 def merge_small(
-    n: int, tails: Ints, heads: Ints, weights: Floats, coefficients: Floats, gain: float, strict: bool
+    n: int,
+    tails: Ints,
+    heads: Ints,
+    weights: Floats,
+    coefficients: Floats,
+    gain: float,
+    strict: bool,
 ) -> tuple[Longs, Floats, Floats, Floats, int]:
     """Return the fields of the tree. Named tuples would be slow to pass in and out."""
     graph = build_graph(Edges(n, tails, heads, weights))
     walk = Walk(build_transition(graph), coefficients, np.zeros(1, np.int64))
     panels = panel_count(n)
     sums, harvest = zero_sums(walk.matrix), empty_harvest(n * panels, panels)
-    survey(walk, empty_panel(n, np.float64), 0, panels, sums, harvest)
-    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), strict)
+    survey(walk, empty_panel(n), 0, panels, sums, harvest)
+    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), strict, True)
     advance(ward, store_vectors(harvest, walk.matrix.row_of, sums.row), 2**62)
     tree = finished_tree(ward, graph, gain)
     return tree.merges, tree.delta_sigma, tree.inside, tree.expected, tree.distances

@@ -50,7 +50,9 @@ def fold_twins(graph: Graph, matrix: Transition) -> Twins:
 
 
 @kernel
-def _confirm(graph: Graph, matrix: Transition, candidate: Array, leader: Ints, inner: Floats) -> None:
+def _confirm(
+    graph: Graph, matrix: Transition, candidate: Array, leader: Ints, inner: Floats
+) -> None:
     """Make each vertex follow its candidate if they are twins; `inner` is the step between them.
 
     Twins apart and adjacent twins never share a class, so two rounds cannot conflict.

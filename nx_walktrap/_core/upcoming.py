@@ -7,7 +7,8 @@ import numpy as np
 from .arrays import Floats, Ints, Longs
 from .heap import community_of, make_tag, pair_of, pop, push
 from .jit import helper, inline
-from .ward import QUEUED, Ward
+from .queue import HEAP
+from .ward import Ward
 
 BYTES_PER_VISIT = 40
 _IN_QUEUE = 2**31 - 1
@@ -51,9 +52,9 @@ def list_next(upcoming: Upcoming, ward: Ward) -> bool:
         place, owner = pair_of(upcoming.tags[0]), community_of(upcoming.tags[0])
         counts[_WAITING] = pop(upcoming.costs, upcoming.tags, 0, counts[_WAITING])
         if owner == _IN_QUEUE:
-            for child in range(2 * place + 1, min(2 * place + 3, ward.counts[QUEUED])):
-                _wait(upcoming, ward.queue_costs[child], make_tag(child, _IN_QUEUE))
-            owner = community_of(ward.queue_tags[place])
+            for child in range(2 * place + 1, min(2 * place + 3, ward.queue.counts[HEAP])):
+                _wait(upcoming, ward.queue.costs[child], make_tag(child, _IN_QUEUE))
+            owner = community_of(ward.queue.tags[place])
             if pairs.size[owner] and pairs.owned[owner]:
                 _wait(upcoming, costs[start[owner]], make_tag(0, owner))
             continue

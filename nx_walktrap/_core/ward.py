@@ -8,14 +8,29 @@ import numpy as np
 from .arrays import Floats, Longs
 from .costs import ward_cost
 from .graph import Graph
-from .heap import community_of, heapify, make_tag, pair_of, pop, sink
+from .heap import community_of, make_tag, pair_of, sink
 from .jit import allocator, inline, kernel
+from .lanes import prefetch
 from .pairs import EXACT, GONE, Pairs, empty_pairs, fill_pairs, merge_pairs, surface_best
+from .queue import (
+    BATCH,
+    CURSOR,
+    HEAP,
+    Queue,
+    add,
+    admit,
+    drop_first,
+    empty_queue,
+    needs_batch,
+    replace_first,
+)
 
 # The places in `Ward.counts`.
-MERGED, QUEUED, DISTANCES = 0, 1, 2
+MERGED, DISTANCES = 0, 1
 # Why `advance` returned.
-FINISHED, PAUSED, STARVED = 0, 1, 2
+FINISHED, PAUSED, STARVED, UNSORTED = 0, 1, 2, 3
+# From so many vertices on, a queue in tiers is quicker than one heap.
+_MANY = 16_384
 
 
 class Source(Protocol):
@@ -27,16 +42,18 @@ class Source(Protocol):
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Follow a merge."""
 
+    def expect(self, community: int, is_next: bool) -> None:
+        """Prefetch where a community's vector is, or, if it `is_next`, the vector."""
+
 
 class Ward(NamedTuple):
-    """A run in progress. The queue is a heap with an entry for each community that owns pairs.
+    """A run in progress. The queue has an entry for each community that owns pairs.
 
     An entry may be outdated, but never ranks behind the community's best pair.
     """
 
     pairs: Pairs
-    queue_costs: Floats
-    queue_tags: Longs  # (pair, owner)
+    queue: Queue
     counts: Longs
     merges: Longs  # n x 2
     costs: Floats  # of each merge
@@ -48,15 +65,18 @@ class Ward(NamedTuple):
 
 
 @allocator
-def start_ward(graph: Graph, squared_distances: Floats, strict: bool) -> Ward:
-    """Set up a run from the distances between adjacent vertices."""
+def start_ward(graph: Graph, squared_distances: Floats, strict: bool, all_at_hand: bool) -> Ward:
+    """Set up a run from the distances between adjacent vertices.
+
+    Unless the source has `all_at_hand`, the queue stays one heap, for `upcoming` to search.
+    """
     n, m = len(graph.degree), len(graph.low)
+    tiered = all_at_hand and n >= _MANY
     total = _add_up(graph.strength)
     ward = Ward(
         empty_pairs(n, m),
-        np.empty(n),
-        np.empty(n, np.int64),
-        np.zeros(3, np.int64),
+        empty_queue(n, tiered),
+        np.zeros(2, np.int64),
         np.empty((n, 2), np.int64),
         np.empty(n),
         np.empty(2 * n),
@@ -82,46 +102,80 @@ def _add_up(values: Floats) -> float:
 @kernel
 def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
     fill_pairs(ward.pairs, graph, squared_distances)
-    queued = 0
     for vertex in range(len(graph.degree)):
         ward.share[vertex] = graph.strength[vertex] / ward.total
         ward.inside[0] += graph.loop[vertex] / ward.total
         ward.expected[0] += ward.share[vertex] * ward.share[vertex]
         if ward.pairs.owned[vertex]:
-            ward.queue_costs[queued], ward.queue_tags[queued] = _queue_entry(ward.pairs, vertex)
-            queued += 1
-    heapify(ward.queue_costs, ward.queue_tags, 0, queued)
-    ward.counts[QUEUED], ward.counts[DISTANCES] = queued, len(squared_distances)
+            cost, tag = _queue_entry(ward.pairs, vertex)
+            add(ward.queue, cost, tag)
+    ward.counts[DISTANCES] = len(squared_distances)
 
 
 @kernel
 def advance(ward: Ward, source: Source, budget: int) -> int:
-    """Merge until done, until about `budget` pairs were handled, or until a distance is missing."""
-    pairs, counts = ward.pairs, ward.counts
-    while counts[QUEUED]:
-        if budget < 0:
-            return PAUSED
+    """Merge until done, until about `budget` pairs were handled, or until help is needed."""
+    pairs, queue = ward.pairs, ward.queue
+    while budget >= 0:
         budget -= 1
-        owner = community_of(ward.queue_tags[0])
+        while admit(queue):
+            _prefetch(ward, source)
+        if needs_batch(queue):
+            return UNSORTED
+        if queue.counts[HEAP] == 0:
+            return FINISHED
+        owner = community_of(queue.tags[0])
         if not surface_best(pairs, owner):
-            counts[QUEUED] = pop(ward.queue_costs, ward.queue_tags, 0, counts[QUEUED])
+            drop_first(queue)
             continue
         cost, tag = _queue_entry(pairs, owner)
-        if cost != ward.queue_costs[0] or tag != ward.queue_tags[0]:
-            sink(ward.queue_costs, ward.queue_tags, 0, counts[QUEUED], 0, cost, tag)
+        if cost != queue.costs[0] or tag != queue.tags[0]:
+            replace_first(queue, cost, tag)
         elif pairs.records[pair_of(tag)]["state"] == EXACT:
             merged = _merge(ward, source, owner, pair_of(tag))
+            queue.tags[0] = make_tag(pair_of(tag), merged)
             budget -= int(pairs.owned[merged]) // 32
-            ward.queue_tags[0] = make_tag(pair_of(tag), merged)
         elif not _make_exact(ward, source, owner, pair_of(tag)):
             return STARVED
-    return FINISHED
+    return PAUSED
 
 
 @inline
 def _queue_entry(pairs: Pairs, community: int) -> tuple[float, int]:
     head = pairs.lists.start[community]
     return pairs.lists.keys[head], make_tag(pair_of(pairs.lists.values[head]), community)
+
+
+@inline
+def _prefetch(ward: Ward, source: Source) -> None:
+    """Fetch what the next entries of the batch lead to, one link of the chain at a time."""
+    pairs, (costs, tags, start, _) = ward.pairs, ward.pairs.lists
+    at, coming = ward.queue.counts[CURSOR], ward.queue.batch_tags
+    if at + 8 >= ward.queue.counts[BATCH]:
+        return
+    owner = community_of(coming[at + 8])
+    prefetch(pairs.size, owner)
+    prefetch(pairs.owned, owner)
+    prefetch(start, owner)
+
+    owner = community_of(coming[at + 6])
+    if pairs.size[owner]:
+        for place in range(start[owner], start[owner] + 16, 8):
+            prefetch(costs, place)
+            prefetch(tags, place)
+        source.expect(owner, False)
+
+    owner = community_of(coming[at + 4])
+    if pairs.size[owner] and pairs.owned[owner]:
+        for tag in tags[start[owner] : start[owner] + min(pairs.owned[owner], 7)]:
+            prefetch(pairs.size, community_of(tag))
+        prefetch(pairs.records, pair_of(tags[start[owner]]))
+        source.expect(community_of(tags[start[owner]]), False)
+
+    owner = community_of(coming[at + 2])
+    if pairs.size[owner] and pairs.owned[owner] and pairs.size[community_of(tags[start[owner]])]:
+        source.expect(owner, True)
+        source.expect(community_of(tags[start[owner]]), True)
 
 
 @inline

@@ -52,5 +52,5 @@ def merge_by_blocks(run: Run, graph: Graph, walk: Walk, trial: Trial | None, roo
     _check_harvest(harvest)
     run.drop_panels()
     source = store_vectors(harvest, walk.matrix.row_of, sums.row)
-    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), run.settings.strict)
+    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), run.settings.strict, True)
     return merge_all(run, ward, lambda: source)

@@ -23,7 +23,7 @@ _MOST_SLOTS = 2048
 
 def _start(run: Run, graph: Graph, walk: Walk, trial: Trial) -> tuple[Ward, Members]:
     sums, row_of = survey_all(run, walk, trial), walk.matrix.row_of
-    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), run.settings.strict)
+    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), run.settings.strict, False)
     return ward, single_members(row_of, sums.row[row_of])
 
 
@@ -53,7 +53,9 @@ def merge_by_columns(
 
         def task(first: int) -> None:
             with run.panel(n) as panel:
-                walk_columns(doubled, panel, source, ward.pairs, batch, batch[first : first + WIDTH])
+                walk_columns(
+                    doubled, panel, source, ward.pairs, batch, batch[first : first + WIDTH]
+                )
 
         if len(batch):
             run.each(task, range(0, len(batch), WIDTH))

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from .arrays import Floats
-from .differences import DifferenceWalks
 from . import plan
+from .arrays import Floats
 from .coarsening import allowance, coarsen
+from .differences import DifferenceWalks
 from .gram import ALLOWED, DONE, Gram, first_distances
-from .table import Table, tabulate
 from .graph import Graph
 from .lists import empty_lists
 from .members import single_members
@@ -17,9 +16,11 @@ from .panel import Walk
 from .plan import Trial
 from .run import Run
 from .survey import edge_distances
+from .table import Table, tabulate
 from .twins import Twins
 from .ward import Ward, start_ward
 from .way_blocks import survey_all
+
 
 def merge_by_gram(
     run: Run,
@@ -33,11 +34,13 @@ def merge_by_gram(
 ) -> Ward:
     """Merge with a table over the classes of twins; `folded` is the walk on those."""
     stride, late = doubled_trial.stride(0), plan.late_steps(folded.matrix, doubled_trial)
-    source, squared = _start(graph, walk, twins, folded, tabulate(run, folded.doubled(), stride, late))
+    source, squared = _start(
+        graph, walk, twins, folded, tabulate(run, folded.doubled(), stride, late)
+    )
     if np.count_nonzero(np.isnan(squared)) > len(graph.degree) // 2:
         # The walks have mixed. One pass of differences is quicker than a walk for each edge.
         squared = edge_distances(graph, walk.matrix, survey_all(run, walk, trial))
-    ward = start_ward(graph, squared, run.settings.strict)
+    ward = start_ward(graph, squared, run.settings.strict, False)
     walk_differences = DifferenceWalks(run, walk, source.members, ward)
 
     def feed() -> None:

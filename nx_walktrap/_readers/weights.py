@@ -19,7 +19,9 @@ class WeightError(ValueError):
 def as_weights(values: Any, describe: Callable[[int], str]) -> Floats:
     """Convert a list or flat array; `describe` names an edge by its place in it."""
     weights = _convert(values)
-    if len(weights) and not (weights[weights.argmin()] >= 0 and weights[weights.argmax()] < math.inf):
+    if len(weights) and not (
+        weights[weights.argmin()] >= 0 and weights[weights.argmax()] < math.inf
+    ):
         place = int(np.argmin((weights >= 0) & (weights < math.inf)))
         value = values[place].item() if isinstance(values[place], np.generic) else values[place]
         if weights[place] < 0:
