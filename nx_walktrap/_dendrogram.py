@@ -189,7 +189,7 @@ class Dendrogram:
             Where to draw the tree, modularity and eta, in that order. By default a new figure
             has all three.
         max_leaves : int, default 100
-            A larger tree is folded to so many leaves, drawn as wedges.
+            A tree of more nodes is folded into about so many wedges, and has no labels.
         """
         kept = self._cut(n_communities, criterion, resolution)
         max_leaves = as_integer(max_leaves, "max_leaves", "an integer of 2 or more", 2)

@@ -71,7 +71,7 @@ class Blocks(NamedTuple):
         if self.lists.length[a] > 8 * self.lists.length[b]:
             squared = squares - 2 * _inner_product(self, a, b) / (size_a * size_b)
             if squared > squares / 100:
-                return squared
+                return float(squared)
         return denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:

@@ -116,7 +116,7 @@ def _unit(weights: Floats) -> float:
     if most == 0:
         return 1.0
     top = math.log2(most)
-    return 2.0 ** float(min(math.floor(max((math.log2(least) + top) / 2, top - _SPAN)), 1023))
+    return math.ldexp(1.0, min(math.floor(max((math.log2(least) + top) / 2, top - _SPAN)), 1023))
 
 
 @helper

@@ -96,11 +96,12 @@ def _register(function: Callable[..., Any], dispatcher: Any) -> None:
 
     type_callable(function)(lambda context: typer)
 
-    @lower_builtin(function, types.VarArg(types.Any))
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         compiled = dispatcher.overloads[signature.args]
         context.add_linking_libs([compiled.library])
         return context.call_internal(builder, compiled.fndesc, signature, arguments)
+
+    lower_builtin(function, types.VarArg(types.Any))(generate)
 
 
 def with_methods(record: _Class) -> _Class:

@@ -74,7 +74,7 @@ def reserve(counter: Longs, amount: int) -> int:
     return int(counter[0] - amount)
 
 
-class _LaneType(types.Type):
+class _LaneType(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         self.width = LANE_BYTES * 8 // dtype.bitwidth
@@ -82,7 +82,7 @@ class _LaneType(types.Type):
 
 
 @register_model(_LaneType)
-class _LaneModel(models.PrimitiveModel):
+class _LaneModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, lane: _LaneType) -> None:
         element = manager.lookup(lane.dtype).get_value_type()
         super().__init__(manager, lane, ir.VectorType(element, lane.width))

@@ -27,7 +27,7 @@ class Lookahead(NamedTuple):
 
     upcoming: Upcoming
     jobs: Ints  # batch size x 2
-    count: Longs
+    chosen: Longs  # how many jobs
     claimed: Ints  # of each community: the last batch that foresaw its merge
     mate: Ints  # with whom
     followers: Ints  # and how many further merges
@@ -56,12 +56,12 @@ def choose_columns(ahead: Lookahead, ward: Ward, source: Columns) -> int:
     if has_column(source, owner) or has_column(source, records[pair]["ends"] ^ owner):
         return 0
     source.batch[0] += 1
-    ahead.count[0] = 0
+    ahead.chosen[0] = 0
     release(source, source.slot[owner])
     _want(ahead, source, owner, NONE)
 
     restart(upcoming)
-    while ahead.count[0] < len(ahead.jobs) and list_next(upcoming, ward):
+    while ahead.chosen[0] < len(ahead.jobs) and list_next(upcoming, ward):
         pair, owner = upcoming.listed[upcoming.counts[LISTED] - 1]
         if math.isnan(records[pair]["truth"]):
             other = records[pair]["ends"] ^ owner
@@ -75,9 +75,9 @@ def choose_columns(ahead: Lookahead, ward: Ward, source: Columns) -> int:
         if not record["truth"] > horizon:
             _foresee(ahead, ward, source, owner, record["ends"] ^ owner, record["truth"])
     for owner in listed[:, 1]:
-        if ahead.count[0] % WIDTH and ahead.claimed[owner] == source.batch[0]:
+        if ahead.chosen[0] % WIDTH and ahead.claimed[owner] == source.batch[0]:
             _want_union(ahead, source, owner, ahead.mate[owner])  # The lane is free anyway.
-    return int(ahead.count[0])
+    return int(ahead.chosen[0])
 
 
 @inline
@@ -114,16 +114,16 @@ def _want(ahead: Lookahead, source: Columns, community: int, mate: int) -> None:
     if source.slot[community] != NONE:
         source.used[source.slot[community]] = source.batch[0]
         return
-    if ahead.count[0] == len(ahead.jobs):
+    if ahead.chosen[0] == len(ahead.jobs):
         return
     slot, oldest = NONE, source.batch[0]
     for candidate, used in enumerate(source.used):
         if used < oldest:
             slot, oldest = candidate, used
     if slot != NONE:
-        job = ahead.jobs[ahead.count[0]]
+        job = ahead.jobs[ahead.chosen[0]]
         job[SLOT] = slot
         job[EVICTED] = source.holders[slot, 0] if source.holders[slot, 1] == NONE else NONE
-        ahead.count[0] += 1
+        ahead.chosen[0] += 1
         release(source, slot)
         assign(source, slot, community, mate)

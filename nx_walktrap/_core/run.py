@@ -61,7 +61,7 @@ class Run:
         needed = self._base + self._per_thread + least
         if self.settings.max_memory is not None:
             self._cap = self.settings.max_memory
-        elif not self.quick or needed > _ALWAYS_FREE:
+        elif not (self.quick and self.settings.method == "exact") or needed > _ALWAYS_FREE:
             self._free = memory.free_bytes()
             self._cap = max(self._free // 2, min(needed, self._free * 9 // 10))
         if self._cap < needed:

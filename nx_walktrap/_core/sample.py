@@ -51,6 +51,7 @@ def sample_vectors(run: Run, graph: Graph, room: int) -> Blocks:
     odds, worth = np.cumsum(np.abs(coefficients)) / mass, np.sign(coefficients) * mass / samples
     walkers = _Walkers(matrix, np.empty(len(matrix.value)), odds, worth, run.halt)
     _accumulate(walkers)
+    # Vectors take less than half their room until they are stored, so walkers can borrow some.
     run.threads = min(run.threads, max(room // (4 * _walker_bytes(run)), 1))
 
     def task(first: int, stop: int) -> tuple[Ints, Floats, Longs]:
@@ -67,7 +68,7 @@ def sample_vectors(run: Run, graph: Graph, room: int) -> Blocks:
     for part in run.phase("walks", task, n, max(_WALKERS_PER_TASK // samples, 1)):
         parts.append(part)
         entries, done = entries + len(part[0]), done + len(part[2])
-        if entries * _BYTES_PER_ENTRY > room - run.threads * _walker_bytes(run):
+        if entries * _BYTES_PER_ENTRY > room - _walker_bytes(run):
             expected = entries * n // done * _BYTES_PER_ENTRY + _walker_bytes(run)
             run.refuse(expected * 11 // 10, "; fewer samples need less")
     if entries > MAX_BLOCKS:

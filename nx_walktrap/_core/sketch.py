@@ -100,7 +100,8 @@ def project(run: Run, graph: Graph, room: int) -> Sketch:
             _step(matrix, begin, min(begin + rows, n), now, then, term, ones if power else scale)
 
         for power in range(steps, -1, -1):
-            yield run.each(partial(task, power), range(0, n, rows))
+            run.each(partial(task, power), range(0, n, rows))
+            yield
 
     firsts = range(0, lanes, width)
     run.progress.begin("walks", len(firsts) * (steps + 1))

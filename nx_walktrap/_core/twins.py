@@ -33,17 +33,21 @@ def fold_twins(graph: Graph, matrix: Transition) -> Twins:
         _, first, inverse = np.unique(signature, return_index=True, return_inverse=True)
         _confirm(graph, matrix, first[inverse], leader, inner)
 
-    leaders, class_of = np.unique(leader, return_inverse=True)
-    class_of = class_of.astype(np.int32)
+    leaders = np.unique(leader)
+    class_of = np.searchsorted(leaders, leader).astype(np.int32)
     eigenvalue = (matrix.value[matrix.diagonal] - inner)[leaders]
     between = build_graph(
         Edges(len(leaders), class_of[graph.low], class_of[graph.high], graph.weight)
     )
+
+    def add_up(values: Floats) -> Floats:
+        return np.asarray(np.bincount(class_of, values), np.float64)
+
     folded = between._replace(
         weight=between.weight * between.unit,
-        loop=between.loop * between.unit + np.bincount(class_of, graph.loop),
-        strength=np.bincount(class_of, graph.strength),
-        degree=np.bincount(class_of, graph.degree),
+        loop=between.loop * between.unit + add_up(graph.loop),
+        strength=add_up(graph.strength),
+        degree=add_up(graph.degree),
         unit=graph.unit,
     )
     return Twins(folded, class_of, eigenvalue)

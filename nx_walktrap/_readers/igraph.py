@@ -70,7 +70,7 @@ def _list_weights(graph: Any, weights: Any) -> Any:
             f"for each edge, not a {type(weights).__name__}"
         )
     if np.ma.isMaskedArray(weights):
-        return weights.tolist()  # type: ignore[attr-defined]
+        return weights.tolist()
     return np.asarray(weights) if hasattr(weights, "__array__") else list(weights)
 
 

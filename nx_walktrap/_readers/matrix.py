@@ -29,7 +29,7 @@ def read_matrix(matrix: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
         raise ValueError(f"an adjacency matrix must be square, but its shape is {matrix.shape}")
     if not (weight is None or (isinstance(weight, str) and weight == "weight")):
         raise ValueError(
-            f"a matrix's entries are its weights, so weight must be left out or None, not {weight!r}"
+            f"a matrix's entries are its weights: weight must be left out or None, not {weight!r}"
         )
     nodes, matrix = _unframe(matrix) if is_frame else (range(matrix.shape[0]), matrix)
 

@@ -1,0 +1,123 @@
+"""The graphs to measure on: generated ones, and `.npz` files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import igraph
+import networkx as nx
+import numpy as np
+from scipy import sparse, spatial
+
+
+@dataclass
+class Graph:
+    n: int
+    edges: np.ndarray  # m x 2, each edge once
+    weights: np.ndarray | None = None
+    labels: np.ndarray | None = None  # the planted communities
+
+    def to_igraph(self):
+        """Return the graph and the `weights` argument for it."""
+        graph = igraph.Graph(self.n, self.edges)
+        return graph, None if self.weights is None else self.weights.tolist()
+
+    def to_networkx(self):
+        graph = nx.empty_graph(self.n)
+        if self.weights is None:
+            graph.add_edges_from(self.edges.tolist())
+        else:
+            ends = self.edges.T.tolist()
+            graph.add_weighted_edges_from(zip(*ends, self.weights.tolist(), strict=True))
+        return graph
+
+    def to_matrix(self):
+        weights = np.ones(len(self.edges)) if self.weights is None else self.weights
+        half = sparse.csr_array((weights, self.edges.T), shape=(self.n, self.n))
+        return half + half.T
+
+
+def load(path):
+    """Read a file that holds `n`, `edges` and perhaps `weights` and `labels`."""
+    with np.load(path) as data:
+        weights = data["weights"].astype(float) if "weights" in data else None
+        return Graph(int(data["n"]), data["edges"].astype(np.int64), weights, data.get("labels"))
+
+
+def simple(n, tails, heads):
+    """List the distinct edges that are not loops."""
+    keys = np.unique((np.minimum(tails, heads) * n + np.maximum(tails, heads))[tails != heads])
+    return np.column_stack(np.divmod(keys, n))
+
+
+def planted(n, size=500, inside=8, outside=2, seed=0):
+    """Groups of `size`, with so many neighbours inside and so many at random; shuffled."""
+    rng = np.random.default_rng(seed)
+    near = rng.integers(n, size=n * inside // 2)
+    mates = np.minimum(near // size * size + rng.integers(size, size=len(near)), n - 1)
+    far = rng.integers(n, size=(2, n * outside // 2))
+    name = rng.permutation(n)
+    edges = simple(n, name[np.append(near, far[0])], name[np.append(mates, far[1])])
+    return Graph(n, edges, labels=np.argsort(name) // size)
+
+
+def snn(n, seed=0):
+    """Points from 14 uneven clusters, joined by the Jaccard index of their 11 nearest."""
+    rng = np.random.default_rng(seed)
+    labels = rng.choice(14, n, p=rng.dirichlet(np.full(14, 2.0)))
+    points = rng.normal(scale=1.5, size=(14, 20))[labels] + rng.normal(size=(n, 20))
+    nearest = spatial.KDTree(points).query(points, 11, workers=-1)[1]
+    sets = sparse.csr_array((np.ones(nearest.size), nearest.ravel(), np.arange(n + 1) * 11), (n, n))
+    shared = sparse.triu(sets @ sets.T, 1, format="coo")
+    edges = np.column_stack([shared.row, shared.col]).astype(np.int64)
+    return Graph(n, edges, shared.data / (22 - shared.data), labels)
+
+
+def path(n):
+    return Graph(n, np.column_stack([np.arange(n - 1), np.arange(1, n)]))
+
+
+def grid(n):
+    side = round(n**0.5)
+    cells = np.arange(side * side).reshape(side, side)
+    tails, heads = np.append(cells[:-1], cells[:, :-1]), np.append(cells[1:], cells[:, 1:])
+    return Graph(side * side, simple(side * side, tails, heads))
+
+
+def small_world(n, seed=0):
+    """Watts and Strogatz: ten neighbours on a ring, a tenth of the edges rewired."""
+    rng = np.random.default_rng(seed)
+    tails = np.repeat(np.arange(n), 5)
+    heads = (tails + np.tile(np.arange(1, 6), n)) % n
+    heads = np.where(rng.random(5 * n) < 0.1, rng.integers(n, size=5 * n), heads)
+    return Graph(n, simple(n, tails, heads))
+
+
+def star(leaves):
+    return Graph(leaves + 1, np.column_stack([np.zeros(leaves, int), np.arange(1, leaves + 1)]))
+
+
+def complete(n):
+    return Graph(n, np.column_stack(np.triu_indices(n, 1)))
+
+
+def triangles(count):
+    corners = 3 * np.arange(count)[:, None, None] + [[0, 1], [0, 2], [1, 2]]
+    return Graph(3 * count, corners.reshape(-1, 2))
+
+
+GENERATORS = {
+    make.__name__: make
+    for make in (planted, snn, path, grid, small_world, star, complete, triangles)
+}
+
+
+def make(source):
+    """Build a graph from a file's path, or from a recipe such as "planted 10000"."""
+    if isinstance(source, Path):
+        return load(source)
+    kind, size = source.split()
+    return GENERATORS[kind](int(size))
+
+
+def name_of(source):
+    return source.stem if isinstance(source, Path) else source

@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import matplotlib
+import pytest
+
+matplotlib.use("Agg")
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture
+def graph_folder():
+    if not os.environ.get("WALKTRAP_GRAPHS"):
+        pytest.skip("WALKTRAP_GRAPHS names no folder of graphs")
+    return Path(os.environ["WALKTRAP_GRAPHS"])

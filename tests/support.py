@@ -1,0 +1,134 @@
+"""Graphs for tests, as (n, [(u, v, weight), ...]), and ways to hand them over."""
+
+import subprocess
+import sys
+import textwrap
+from contextlib import contextmanager
+from unittest import mock
+
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+from scipy import sparse
+
+from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram
+from nx_walktrap._core import exact, tree
+
+
+def unweighted(pairs):
+    return [(u, v, 1.0) for u, v in pairs]
+
+
+TRIANGLES = unweighted([(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5)])
+BARBELL = [*TRIANGLES, (2, 3, 1.0)]
+HALVES = [{0, 1, 2}, {3, 4, 5}]
+
+
+def from_networkx(graph, seed=None):
+    """Number the nodes; with a `seed`, draw random weights."""
+    graph, rng = nx.convert_node_labels_to_integers(graph), np.random.default_rng(seed)
+    edges = graph.edges(data="weight", default=1.0)
+    return len(graph), [(u, v, w if seed is None else rng.uniform(0.5, 2)) for u, v, w in edges]
+
+
+def as_networkx(n, edges, kind=nx.MultiGraph):
+    graph = nx.empty_graph(n, kind)
+    graph.add_weighted_edges_from(edges)
+    return graph
+
+
+def as_igraph(n, edges, directed=False):
+    weights = {"weight": [weight for _, _, weight in edges]}
+    return igraph.Graph(n, [edge[:2] for edge in edges], directed, edge_attrs=weights)
+
+
+def as_array(n, edges):
+    array = np.zeros((n, n))
+    for u, v, weight in edges:
+        array[u, v] = array[v, u] = weight
+    return array
+
+
+GRAPHS = {"networkx": as_networkx, "igraph": as_igraph}
+MATRICES = {
+    "numpy": as_array,
+    "scipy": lambda n, edges: sparse.csr_array(as_array(n, edges)),
+    "pandas": lambda n, edges: pd.DataFrame(as_array(n, edges)),
+}
+ADAPTERS = GRAPHS | MATRICES
+
+
+def grow(graph, **options):
+    return walktrap_dendrogram(as_networkx(*graph), **options)
+
+
+def igraph_merges(n, edges, steps=4):
+    merges = as_igraph(n, edges).community_walktrap("weight", steps).merges
+    return [sorted(merge) for merge in merges]
+
+
+def best_cut(adapter, n, edges):
+    """Return the communities and their modularity, through an adapter or igraph's result."""
+    if adapter == "cluster_walktrap_py":
+        clustering = cluster_walktrap_py(as_igraph(n, edges), "weight").as_clustering()
+        communities = sorted(map(set, clustering), key=lambda each: (-len(each), min(each)))
+        return communities, clustering.modularity
+    dendrogram = walktrap_dendrogram(ADAPTERS[adapter](n, edges))
+    return dendrogram.communities(), dendrogram.modularities.max()
+
+
+@st.composite
+def random_graphs(draw, weighted=True, most=40):
+    """Simple, complete, with hubs, in pieces, or with loops, parallel edges and zero weights."""
+    kind = draw(st.sampled_from(["simple", "complete", "hubs", "pieces", "multi"]))
+    n, rng = draw(st.integers(3, most)), np.random.default_rng(draw(st.integers(0, 2**32)))
+    if kind == "complete":
+        n = min(n, 20)
+        pairs = [(u, v) for u in range(n) for v in range(u)]
+    else:
+        # Each vertex gets an edge of positive weight: igraph refuses one with only zeros.
+        pairs = [(v, int(v * rng.random() ** (4 if kind == "hubs" else 1))) for v in range(1, n)]
+        pairs += rng.integers(n, size=(rng.integers(n if kind == "hubs" else 3 * n), 2)).tolist()
+    if kind == "pieces":
+        pairs = [(u, v) for u, v in pairs if u % 3 == v % 3]
+    if kind != "multi":
+        pairs = sorted({(min(u, v), max(u, v)) for u, v in pairs if u != v})
+    weights = rng.uniform(0.1, 3, len(pairs)) if weighted else np.ones(len(pairs))
+    if kind == "multi":
+        weights[n:] *= rng.random(len(weights[n:])) > 0.2
+    return n, [(u, v, float(weight)) for (u, v), weight in zip(pairs, weights, strict=True)]
+
+
+WAYS = ["blocks", "gram", "columns", "differences"]
+
+
+@contextmanager
+def forced(way, threaded=False):
+    """Compute exact distances in one way, however small the graph."""
+    candidates = exact._candidates
+
+    def only(*arguments):
+        return (each for each in candidates(*arguments) if each[0].name == way)
+
+    with (
+        mock.patch.object(exact, "_candidates", only),
+        mock.patch.object(exact, "SMALL", 0),
+        mock.patch.object(tree, "SMALL", 0),
+        mock.patch.object(tree, "_QUICK_WORK", 0 if threaded else tree._QUICK_WORK),
+    ):
+        yield
+
+
+def assert_same_tree(dendrogram, expected):
+    assert dendrogram.merges.tolist() == np.asarray(expected.merges).tolist()
+    np.testing.assert_allclose(dendrogram.delta_sigma, expected.delta_sigma, rtol=1e-6, atol=1e-22)
+
+
+def run_python(code, *flags, **options):
+    """Run code in a new interpreter, in which warnings are errors, and return its output."""
+    command = [sys.executable, "-W", "error", *flags, "-c", textwrap.dedent(code)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.strip()
