@@ -8,13 +8,15 @@ import numpy as np
 from .arrays import Floats
 from .graph import Graph
 from .jit import kernel
-from .queue import sort_batch
+from .queue import sort_batch, take_batch
+from .early import compute_early
 from .run import Run
 from .ward import FINISHED, MERGED, STARVED, UNSORTED, Source, Ward, advance, start_ward
 
 _SLICE_SECONDS = 0.05
 _FIRST_BUDGET = 1024
 _PAIRS_PER_TASK = 2**13
+_OWNERS_PER_TASK = 2**11
 
 
 def merge_all(
@@ -32,7 +34,7 @@ def merge_all(
             return ward
         run.progress.reach(int(ward.counts[MERGED]))
         if status == UNSORTED:
-            sort_batch(ward.queue)
+            _next_batch(run, ward, source())
         elif status == STARVED:
             assert feed is not None
             feed()
@@ -40,6 +42,17 @@ def merge_all(
             budget = min(2 * budget, 16 * _FIRST_BUDGET)
         else:
             budget = max(budget // 4, 1)
+
+
+def _next_batch(run: Run, ward: Ward, source: Source) -> None:
+    count, horizon = take_batch(ward.queue)
+    stride = min(max(count // (4 * run.threads), 128), _OWNERS_PER_TASK)
+
+    def task(first: int) -> None:
+        compute_early(ward, source, horizon, first, min(first + stride, count))
+
+    run.each(task, range(0, count, stride))
+    sort_batch(ward.queue)
 
 
 def merge_stored(run: Run, graph: Graph, source: Source) -> Ward:

@@ -13,12 +13,12 @@ import numpy as np
 from .arrays import Array, Floats, Ints
 from .costs import lance_williams, lower_bound, ward_cost
 from .graph import Graph
-from .heap import community_of, heapify, make_tag, pair_of, pop
+from .heap import community_of, heapify, make_tag, pair_of, pop, precedes
 from .jit import allocator, helper, inline
 from .lanes import prefetch
 from .lists import Lists, empty_lists, lay_out, make_room, replace_lists
 
-ESTIMATED, EXACT, GONE = 0, 1, 2
+ESTIMATED, EXACT, GONE, EARLY = 0, 1, 2, 3
 
 _RECORD = np.dtype(
     [
@@ -40,6 +40,7 @@ class Pairs(NamedTuple):
     owned: Ints  # of each community: the size of its heap
     size: Ints  # of each community: its vertices, or 0 once it has merged
     seen: Ints  # scratch, by community: a pair id plus 1, or 0
+    passed: Floats  # the cost and the pair of the dearest entry that has come first
 
 
 @allocator
@@ -51,6 +52,7 @@ def empty_pairs(n: int, m: int) -> Pairs:
         np.zeros(2 * n, np.int32),
         np.zeros(2 * n, np.int32),
         np.zeros(2 * n, np.int32),
+        np.zeros(2),
     )
 
 
@@ -94,9 +96,25 @@ def surface_best(pairs: Pairs, community: int) -> bool:
     return owned > 0
 
 
+@inline
+def best_entry(pairs: Pairs, community: int) -> tuple[float, int]:
+    """Return the head of a community's heap as an entry of the queue."""
+    head = pairs.lists.start[community]
+    return pairs.lists.keys[head], make_tag(pair_of(pairs.lists.values[head]), community)
+
+
+@inline
+def is_passed(pairs: Pairs, cost: float, pair: int) -> bool:
+    """Whether an entry that ranks behind this one has come first."""
+    return precedes(cost, pair, pairs.passed[0], int(pairs.passed[1]))
+
+
 @helper
-def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: bool) -> None:
-    """Give `merged` the pairs of `a` and `b`, whose own pair is already gone."""
+def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: bool) -> int:
+    """Give `merged` the pairs of `a` and `b`, whose own pair is already gone.
+
+    Return how many early distances turned out to be due.
+    """
     records, lists, seen, size = pairs.records, pairs.lists, pairs.seen, pairs.size
     costs, tags, start, length = lists
     if length[a] < length[b]:
@@ -104,10 +122,12 @@ def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: 
     make_room(lists, merged, min(length[a] + length[b], len(size) // 2))
 
     _prefetch(pairs, a, b)
+    due = 0
     for at in range(start[b], start[b] + length[b]):
         pair = pair_of(tags[at])
         if records[pair]["state"] != GONE:
             seen[records[pair]["ends"] ^ b] = pair + 1
+            due += _resolve(pairs, pair)
 
     top = start[merged]
     for side, far in ((a, b), (b, a)):
@@ -120,6 +140,7 @@ def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: 
             neighbour = records[pair]["ends"] ^ side
             if side == b and (neighbour >= merged or seen[neighbour] != pair + 1):
                 continue  # Combined already: its ends have changed.
+            due += _resolve(pairs, pair)
             sizes = float(size[side]), float(size[far]), float(size[neighbour])
             twin = seen[neighbour] - 1
             seen[neighbour] = 0
@@ -137,6 +158,20 @@ def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: 
     pairs.owned[merged] = count
     size[merged] = size[a] + size[b]
     size[a] = size[b] = 0
+    return due
+
+
+@inline
+def _resolve(pairs: Pairs, pair: int) -> bool:
+    """Make an early pair what it would be by now, and say whether it became exact."""
+    record = pairs.records[pair]
+    if record["state"] != EARLY:
+        return False
+    if is_passed(pairs, record["cost"], pair):
+        record["cost"], record["state"] = record["truth"], EXACT
+        return True
+    record["state"] = ESTIMATED
+    return False
 
 
 @inline

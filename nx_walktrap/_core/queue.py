@@ -16,8 +16,10 @@ from .jit import allocator, inline, kernel
 
 # The places in `Queue.counts`: the sizes of the three tiers, and the next entry of the batch.
 HEAP, BATCH, WAITING, CURSOR = 0, 1, 2, 3
-_BATCHES = 32
+NEVER = 1e305  # Above any cost. Infinity would tie with everything.
+_BATCHES = 12
 _LEAST_BATCH = 512
+_LATER = 3
 
 
 class Queue(NamedTuple):
@@ -98,17 +100,38 @@ def needs_batch(queue: Queue) -> bool:
     return bool(queue.counts[WAITING] and _could_lead(queue, queue.limit[0]))
 
 
-def sort_batch(queue: Queue) -> None:
-    """Raise the limit, and make a new batch of the waiting entries below it."""
+def take_batch(queue: Queue) -> tuple[int, float]:
+    """Raise the limit, and move the waiting entries below it to the batch.
+
+    Return their number, and about where the limit will be a little later.
+    """
     waiting = queue.waiting_costs[: queue.counts[WAITING]]
     sample = np.sort(waiting[:: 1 + len(waiting) // 1024])
     share = max(1 / _BATCHES, _LEAST_BATCH / len(waiting))
-    limit = max(sample[min(int(share * len(sample)), len(sample) - 1)], queue.limit[0])
-    queue.limit[0] = math.nextafter(limit * (1 + 4 * TIE), math.inf)
-    count = _split(queue)
+    limit, later = (sample[min(int(k * share * len(sample)), len(sample) - 1)] for k in (1, _LATER))
+    queue.limit[0] = math.nextafter(max(limit, queue.limit[0]) * (1 + 4 * TIE), math.inf)
+    return _split(queue), max(float(later), queue.limit[0])
+
+
+def sort_batch(queue: Queue) -> None:
+    """Sort the batch, without the entries that have risen above the limit since it was taken."""
+    count = _put_back(queue)
     order = queue.batch_costs[:count].argsort()
     queue.batch_costs[:count] = queue.batch_costs[order]
     queue.batch_tags[:count] = queue.batch_tags[order]
+
+
+@kernel
+def _put_back(queue: Queue) -> int:
+    costs, tags, count = queue.batch_costs, queue.batch_tags, 0
+    for at in range(queue.counts[BATCH]):
+        if costs[at] <= queue.limit[0]:
+            costs[count], tags[count] = costs[at], tags[at]
+            count += 1
+        elif costs[at] < NEVER:
+            add(queue, costs[at], tags[at])
+    queue.counts[BATCH] = count
+    return count
 
 
 @kernel

@@ -1,14 +1,8 @@
-"""The threads, workspaces, memory and progress of one call.
+"""The threads, workspaces, memory and progress of one call."""
 
-Kernels release the GIL on plain Python threads, which unlike Numba's pools survive forks and
-concurrent callers. The calling thread waits for them, and so stays free to take Ctrl-C.
-"""
-
-import itertools
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import NoReturn, TypeVar
 
@@ -18,6 +12,7 @@ from . import memory
 from .panel import BYTES_PER_ROW, Panel, empty_panel
 from .progress import Progress
 from .settings import Settings
+from .threads import Workers
 
 _Result = TypeVar("_Result")
 
@@ -43,7 +38,7 @@ class Run:
         self._base = memory.base_bytes(n, m)
         self._per_thread = 1
         self._cap, self._free, self._next_check = _ALWAYS_FREE, 0, 0.0
-        self._pool: ThreadPoolExecutor | None = None
+        self._workers: Workers | None = None
         self._panels: list[Panel] = []
 
     def __enter__(self) -> "Run":
@@ -105,21 +100,19 @@ class Run:
         self._panels.clear()
 
     def map(self, task: Callable[[int], _Result], items: Sequence[int]) -> Iterator[_Result]:
-        """Yield `task(item)` in order, with at most one more result pending than threads."""
-        if self.quick:
-            yield from map(task, items)
-            return
-        if self._pool is None:
-            self._pool = ThreadPoolExecutor(self.threads, "walktrap")
-        futures = (self._pool.submit(task, item) for item in items)
-        pending = deque(itertools.islice(futures, self.threads + 1))
-        while pending:
-            yield _result(pending.popleft())
-            pending.extend(itertools.islice(futures, 1))
+        """Yield `task(item)` in order."""
+        return map(task, items) if self.quick else self._start().map(task, items)
 
     def each(self, task: Callable[[int], None], items: Sequence[int]) -> None:
         """Run `task` on every item."""
-        deque(self.map(task, items), maxlen=0)
+        if self.quick:
+            deque(map(task, items), maxlen=0)
+        else:
+            self._start().each(task, items)
+
+    def _start(self) -> Workers:
+        self._workers = self._workers or Workers(self.threads)
+        return self._workers
 
     def phase(
         self, name: str, task: Callable[[int, int], _Result], count: int, stride: int
@@ -140,12 +133,6 @@ class Run:
 
     def settle(self) -> None:
         """Drop the tasks that have not begun, and wait for the rest."""
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
-            self._pool = None
-
-
-def _result(future: "Future[_Result]") -> _Result:
-    while not future.done():  # On Windows, only a wait that times out lets Ctrl-C through.
-        wait([future], timeout=0.2)
-    return future.result()
+        if self._workers is not None:
+            self._workers.stop()
+            self._workers = None

@@ -1,9 +1,9 @@
 """The options of a run, validated."""
 
-import os
 from typing import NamedTuple
 
 from .arrays import Floats
+from .threads import usable_cores
 
 
 class Settings(NamedTuple):
@@ -23,6 +23,4 @@ class Settings(NamedTuple):
         """Resolve `n_jobs`."""
         if self.n_jobs > 0:
             return self.n_jobs
-        affinity = getattr(os, "sched_getaffinity", None)
-        cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-        return max(cores + 1 + self.n_jobs, 1)
+        return max(len(usable_cores()) + 1 + self.n_jobs, 1)

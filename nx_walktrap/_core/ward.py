@@ -11,7 +11,7 @@ from .graph import Graph
 from .heap import community_of, make_tag, pair_of, sink
 from .jit import allocator, inline, kernel
 from .lanes import prefetch
-from .pairs import EXACT, GONE, Pairs, empty_pairs, fill_pairs, merge_pairs, surface_best
+from .pairs import EXACT, GONE, Pairs, best_entry, is_passed, empty_pairs, fill_pairs, merge_pairs, surface_best
 from .queue import (
     BATCH,
     CURSOR,
@@ -107,7 +107,7 @@ def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
         ward.inside[0] += graph.loop[vertex] / ward.total
         ward.expected[0] += ward.share[vertex] * ward.share[vertex]
         if ward.pairs.owned[vertex]:
-            cost, tag = _queue_entry(ward.pairs, vertex)
+            cost, tag = best_entry(ward.pairs, vertex)
             add(ward.queue, cost, tag)
     ward.counts[DISTANCES] = len(squared_distances)
 
@@ -128,10 +128,13 @@ def advance(ward: Ward, source: Source, budget: int) -> int:
         if not surface_best(pairs, owner):
             drop_first(queue)
             continue
-        cost, tag = _queue_entry(pairs, owner)
+        cost, tag = best_entry(pairs, owner)
         if cost != queue.costs[0] or tag != queue.tags[0]:
             replace_first(queue, cost, tag)
-        elif pairs.records[pair_of(tag)]["state"] == EXACT:
+            continue
+        if not is_passed(pairs, cost, pair_of(tag)):
+            pairs.passed[0], pairs.passed[1] = cost, pair_of(tag)
+        if pairs.records[pair_of(tag)]["state"] == EXACT:
             merged = _merge(ward, source, owner, pair_of(tag))
             queue.tags[0] = make_tag(pair_of(tag), merged)
             budget -= int(pairs.owned[merged]) // 32
@@ -141,15 +144,9 @@ def advance(ward: Ward, source: Source, budget: int) -> int:
 
 
 @inline
-def _queue_entry(pairs: Pairs, community: int) -> tuple[float, int]:
-    head = pairs.lists.start[community]
-    return pairs.lists.keys[head], make_tag(pair_of(pairs.lists.values[head]), community)
-
-
-@inline
 def _prefetch(ward: Ward, source: Source) -> None:
     """Fetch what the next entries of the batch lead to, one link of the chain at a time."""
-    pairs, (costs, tags, start, _) = ward.pairs, ward.pairs.lists
+    pairs, (costs, tags, start, length) = ward.pairs, ward.pairs.lists
     at, coming = ward.queue.counts[CURSOR], ward.queue.batch_tags
     if at + 8 >= ward.queue.counts[BATCH]:
         return
@@ -160,22 +157,25 @@ def _prefetch(ward: Ward, source: Source) -> None:
 
     owner = community_of(coming[at + 6])
     if pairs.size[owner]:
-        for place in range(start[owner], start[owner] + 16, 8):
-            prefetch(costs, place)
-            prefetch(tags, place)
-        source.expect(owner, False)
+        prefetch(costs, start[owner])
+        prefetch(tags, start[owner])
+        prefetch(pairs.records, pair_of(coming[at + 6]))
 
     owner = community_of(coming[at + 4])
     if pairs.size[owner] and pairs.owned[owner]:
-        for tag in tags[start[owner] : start[owner] + min(pairs.owned[owner], 7)]:
-            prefetch(pairs.size, community_of(tag))
-        prefetch(pairs.records, pair_of(tags[start[owner]]))
-        source.expect(community_of(tags[start[owner]]), False)
+        for each in (owner, community_of(tags[start[owner]])):
+            prefetch(pairs.size, each)
+            prefetch(start, each)
+            prefetch(length, each)
+            prefetch(ward.share, each)
+            source.expect(each, False)
 
     owner = community_of(coming[at + 2])
     if pairs.size[owner] and pairs.owned[owner] and pairs.size[community_of(tags[start[owner]])]:
-        source.expect(owner, True)
-        source.expect(community_of(tags[start[owner]]), True)
+        for each in (owner, community_of(tags[start[owner]])):
+            source.expect(each, True)
+            for place in range(0, min(length[each], 48) + 7, 8):
+                prefetch(tags, start[each] + place)
 
 
 @inline
@@ -210,7 +210,7 @@ def _merge(ward: Ward, source: Source, owner: int, pair: int) -> int:
     ward.counts[MERGED] += 1
     record["state"] = GONE
     source.unite(owner, other, int(pairs.size[owner]), int(pairs.size[other]), merged, cost)
-    merge_pairs(pairs, owner, other, merged, cost, ward.strict)
+    ward.counts[DISTANCES] += merge_pairs(pairs, owner, other, merged, cost, ward.strict)
     return int(merged)
 
 
