@@ -64,7 +64,7 @@ def snn(n, seed=0):
     """Points from 14 uneven clusters, joined by the Jaccard index of their 11 nearest."""
     rng = np.random.default_rng(seed)
     labels = rng.choice(14, n, p=rng.dirichlet(np.full(14, 2.0)))
-    points = rng.normal(scale=1.5, size=(14, 20))[labels] + rng.normal(size=(n, 20))
+    points = rng.normal(scale=1.15, size=(14, 20))[labels] + rng.normal(size=(n, 20))
     nearest = spatial.KDTree(points).query(points, 11, workers=-1)[1]
     sets = sparse.csr_array((np.ones(nearest.size), nearest.ravel(), np.arange(n + 1) * 11), (n, n))
     shared = sparse.triu(sets @ sets.T, 1, format="coo")

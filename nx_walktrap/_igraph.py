@@ -64,7 +64,7 @@ def cluster_walktrap_py(
         graph,
         list(zip(*tree.merges.T.tolist(), strict=True)),
         optimal_count=edges.n - best_level(tree.inside, tree.expected, 1.0),
-        modularity_params={"weights": None if weights is None else edges.weights.tolist()},
+        modularity_params={"weights": None if weights is None else edges.weights},
     )
     # igraph infers the leaves from the last merge, which is wrong for a disconnected graph.
     dendrogram._nitems = edges.n

@@ -70,7 +70,9 @@ def _expect_heap(pairs: Pairs, owner: int, is_next: bool) -> None:
 
 
 @inline
-def _list_jobs(pairs: Pairs, source: Source, owner: int, horizon: float, jobs: Ints, count: int) -> int:
+def _list_jobs(
+    pairs: Pairs, source: Source, owner: int, horizon: float, jobs: Ints, count: int
+) -> int:
     """Append (owner, place) for the top of a heap, breadth first, and return the new count."""
     if not (pairs.size[owner] and pairs.owned[owner]):
         return count

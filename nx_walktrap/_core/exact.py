@@ -18,7 +18,7 @@ from .way_blocks import merge_by_blocks
 from .way_columns import LEAST_BYTES_PER_VERTEX, merge_by_columns, merge_by_differences
 from .way_gram import merge_by_gram
 
-_LONG_SECONDS = 300
+_QUICK_SECONDS, _LONG_SECONDS = 0.02, 300
 
 Candidate = tuple[plan.Way, Callable[[], Ward]]
 
@@ -39,6 +39,7 @@ def merge_exactly(run: Run, graph: Graph, room: int) -> Ward:
                 f"exact Walktrap on this graph may take about {seconds / 60:,.0f} minutes; "
                 'method="sketch" finds an approximate tree much sooner'
             )
+        run.quick |= 0 < way.seconds < _QUICK_SECONDS
         try:
             return merge()
         except (CrowdedOutError, MemoryError):

@@ -62,12 +62,16 @@ def build_graph(edges: Edges) -> Graph:
 def _fold(
     edges: Edges, graph: Graph, by_high: Ints, by_pair: Ints, counts: Longs
 ) -> tuple[int, float]:
+    in_order, last = True, -1
     for edge in range(len(by_pair)):
         by_pair[edge] = edge
         graph.low[edge] = min(edges.tails[edge], edges.heads[edge])
         graph.high[edge] = max(edges.tails[edge], edges.heads[edge])
-    counting_sort(by_pair, graph.high, counts, by_high)
-    counting_sort(by_high, graph.low, counts, by_pair)
+        key = int(graph.low[edge]) << 32 | int(graph.high[edge])
+        in_order, last = in_order & (key >= last), key
+    if not in_order:
+        _counting_sort(by_pair, graph.high, counts, by_high)
+        _counting_sort(by_high, graph.low, counts, by_pair)
 
     unit = _unit(edges.weights)
     ends = counts
@@ -94,7 +98,7 @@ def _fold(
 
 
 @helper
-def counting_sort(items: Ints, key: Ints, counts: Longs, out: Ints) -> None:
+def _counting_sort(items: Ints, key: Ints, counts: Longs, out: Ints) -> None:
     """Order `items` stably by `key[item]`, which is below `len(counts) - 1`."""
     counts[:] = 0
     for item in items:

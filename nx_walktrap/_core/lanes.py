@@ -56,6 +56,11 @@ def multiply_add(lane: Lane, factor: float, addend: Lane) -> Lane:
     return lane * factor + addend
 
 
+def signs(lanes: Array, bits: int) -> Lane:
+    """Return a lane of the kind in `lanes`: 1 for each of the low bits that is set, else -1."""
+    return ((int(bits) >> np.arange(lanes.shape[1]) & 1) * 2 - 1).astype(lanes.dtype)
+
+
 def total(lane: Lane) -> float:
     """Sum a lane, by adding halves."""
     lane = np.atleast_1d(lane)
@@ -142,6 +147,14 @@ def _multiply_add(context: Any, builder: Any, signature: Any, arguments: Any) ->
     factor = _spread(context, builder, arguments[1], signature.args[1], signature.args[0])
     product = builder.fmul(arguments[0], factor, flags=["contract"])
     return builder.fadd(product, arguments[2], flags=["contract"])
+
+
+@_compiled(signs, lambda lanes, bits: _lane_of(lanes), types.Array, types.Integer)
+def _signs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    lane, width = context.get_value_type(signature.return_type), signature.return_type.width
+    bits = builder.trunc(arguments[1], ir.IntType(width))
+    mask = builder.bitcast(bits, ir.VectorType(ir.IntType(1), width))
+    return builder.select(mask, lane([1.0] * width), lane([-1.0] * width))
 
 
 @_compiled(total, lambda lane: types.float64, types.Any)

@@ -6,17 +6,17 @@ from collections.abc import Callable
 import numpy as np
 
 from .arrays import Floats
+from .early import compute_early
 from .graph import Graph
 from .jit import kernel
 from .queue import sort_batch, take_batch
-from .early import compute_early
 from .run import Run
 from .ward import FINISHED, MERGED, STARVED, UNSORTED, Source, Ward, advance, start_ward
 
 _SLICE_SECONDS = 0.05
 _FIRST_BUDGET = 1024
 _PAIRS_PER_TASK = 2**13
-_OWNERS_PER_TASK = 2**11
+_TASK_SECONDS = 7e-4
 
 
 def merge_all(
@@ -25,7 +25,7 @@ def merge_all(
     """Run to the end. `feed` supplies a missing distance, and may change what `source` gives."""
     most = len(ward.costs) - 1
     run.progress.begin("merges", most)
-    budget = _FIRST_BUDGET
+    budget, seconds_each = _FIRST_BUDGET, 1e-5
     while True:
         started = time.perf_counter()
         status = advance(ward, source(), budget)
@@ -34,7 +34,7 @@ def merge_all(
             return ward
         run.progress.reach(int(ward.counts[MERGED]))
         if status == UNSORTED:
-            _next_batch(run, ward, source())
+            seconds_each = _next_batch(run, ward, source(), seconds_each)
         elif status == STARVED:
             assert feed is not None
             feed()
@@ -44,15 +44,23 @@ def merge_all(
             budget = max(budget // 4, 1)
 
 
-def _next_batch(run: Run, ward: Ward, source: Source) -> None:
+def _next_batch(run: Run, ward: Ward, source: Source, seconds_each: float) -> float:
+    """Prepare a batch. Take and return the seconds of work for each entry, a guess at the next."""
     count, horizon = take_batch(ward.queue)
-    stride = min(max(count // (4 * run.threads), 128), _OWNERS_PER_TASK)
+    stride = max(int(_TASK_SECONDS / seconds_each), 16)
+    spent: list[float] = []
 
     def task(first: int) -> None:
+        started = time.perf_counter()
         compute_early(ward, source, horizon, first, min(first + stride, count))
+        spent.append(time.perf_counter() - started)
 
-    run.each(task, range(0, count, stride))
+    if count <= stride:
+        task(0)
+    else:
+        run.each(task, range(0, count, stride))
     sort_batch(ward.queue)
+    return max(sum(spent) / max(count, 1), 1e-8)
 
 
 def merge_stored(run: Run, graph: Graph, source: Source) -> Ward:

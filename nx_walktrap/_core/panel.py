@@ -18,9 +18,8 @@ BYTES_PER_ROW = 3 * LANE_BYTES + 12
 SEEDS, REACHED, WORK, PULLS = 0, 1, 2, 3
 # Pushing along an entry costs about as much as pulling along this many.
 _PUSH_COST = 2
-# Beyond this many rows a panel leaves the second-level cache, and prefetching pays.
-_CACHED_ROWS = 4096
-_AHEAD = 16
+_TINY = 400  # rows
+_AHEAD = 256  # entries
 # So many rows stay in the first-level cache while each lane is copied out.
 STRETCH = 64
 
@@ -141,17 +140,20 @@ def _reach_all(panel: Panel, values: Array, first: int, stop: int) -> None:
 def pull(matrix: Transition, first: int, stop: int, now: Array, then: Array) -> None:
     """Set a range of rows of `then` to those of S times `now`."""
     start, column, value = matrix.start, matrix.column, matrix.value
-    last, far = len(column) - 1, len(now) > _CACHED_ROWS
     for row in range(first, stop):
-        lane = zero(now)
-        if far:
-            for at in range(load(start, row), load(start, row + 1)):
-                prefetch(now, load(column, min(at + _AHEAD, last)))
+        lane = other = zero(now)
+        at, end = load(start, row), load(start, row + 1)
+        if len(now) > _TINY:
+            for _ in range((end - at) >> 1):  # Two sums, so that neither waits for the other.
+                prefetch(column, at + _AHEAD)
+                prefetch(value, at + _AHEAD)
                 lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
-        else:  # Not fused, so that a tiny graph gives the same bits uncompiled.
-            for at in range(load(start, row), load(start, row + 1)):
-                lane = lane + load(now, load(column, at)) * load(value, at)
-        store(then, row, lane)
+                other = multiply_add(load(now, load(column, at + 1)), load(value, at + 1), other)
+                at += 2
+        while at < end:  # Not fused, so that a tiny graph gives the same bits uncompiled.
+            lane = lane + load(now, load(column, at)) * load(value, at)
+            at += 1
+        store(then, row, lane + other)
 
 
 @helper

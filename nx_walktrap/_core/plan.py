@@ -20,7 +20,8 @@ from .transition import Transition
 
 _MULTIPLY = 1.6e-9  # one entry of S times a lane
 _NEW_BYTE = 0.6e-9  # the first touch of memory
-_BLOCK = 16e-9  # reading one in a distance
+_BLOCK = 20e-9  # reading one in a distance
+_TABLE_BYTE = 0.7e-9  # its share of the look-ups and of coarsening
 _COLUMN_ENTRY = 1.5e-9  # copying it out and adding it up
 _DISPATCH = 2e-5  # a lane's share of handing a batch to the threads
 _TASK_WORK = 3_000_000
@@ -64,7 +65,8 @@ def try_panels(run: Run, walk: Walk) -> Trial:
                 survey(walk, panel, index, index + 1, sums, harvest)
             return [int(panel.counts[WORK]), int(panel.counts[PULLS])]
 
-    ((work, pulls),) = run.map(task, [0])
+    is_brief = trials * len(walk.coefficients) * len(walk.matrix.column) < 4 * _TASK_WORK
+    ((work, pulls),) = [task(0)] if is_brief else run.map(task, [0])
     blocks = int(harvest.used[0]) / trials
     return Trial(work / trials, blocks, pulls / trials, _cancelled(walk.matrix, sums))
 
@@ -80,7 +82,7 @@ def _cancelled(matrix: Transition, sums: Sums) -> float:
 
 def _distances(graph: Graph) -> int:
     """Guess how many the Ward loop will ask for."""
-    return min(len(graph.low) + 2 * len(graph.degree), 12 * len(graph.degree))
+    return min(len(graph.low) + 2 * len(graph.degree), 6 * len(graph.degree))
 
 
 def _survey_seconds(graph: Graph, trial: Trial) -> float:
@@ -110,7 +112,14 @@ def by_blocks(graph: Graph, trial: Trial) -> Way:
 
 def least_gram_seconds(graph: Graph, matrix: Transition, trial: Trial) -> float:
     """Guess `by_gram` on the low side, before finding twins and trying longer walks."""
-    return _survey_seconds(graph, trial) + table_entries(matrix.span[:, 0]) * 2 * _NEW_BYTE
+    table = table_entries(matrix.span[:, 0]) * 2 * (_NEW_BYTE + _TABLE_BYTE)
+    return _survey_seconds(graph, trial) + table + _mixed_seconds(graph, trial)
+
+
+def _mixed_seconds(graph: Graph, trial: Trial) -> float:
+    """Estimate what cancellation costs the table: with many such edges, a whole survey too."""
+    share = min(trial.cancelled * len(graph.low) / len(graph.degree) * 2, 1)
+    return _cancelled_seconds(graph, trial) + share * _survey_seconds(graph, trial)
 
 
 def late_steps(folded: Transition, doubled: Trial) -> int:
@@ -124,9 +133,8 @@ def by_gram(graph: Graph, folded: Transition, trial: Trial, doubled: Trial) -> W
     n, m = len(graph.degree), len(graph.low)
     size = 8 * table_entries(folded.span[:, 0])
     work = doubled.work * len(folded.column) / (n + 2 * m) * panel_count(len(folded.scale))
-    seconds = (0.45 if late_steps(folded, doubled) else 0.8) * work * _MULTIPLY + size * _NEW_BYTE
-    seconds += _cancelled_seconds(graph, trial)
-    seconds += min(trial.cancelled * m / n * 2, 1) * _survey_seconds(graph, trial)
+    seconds = (0.45 if late_steps(folded, doubled) else 0.8) * work * _MULTIPLY
+    seconds += size * (_NEW_BYTE + _TABLE_BYTE) + _mixed_seconds(graph, trial)
     return Way("gram", seconds, size + size // 8)
 
 

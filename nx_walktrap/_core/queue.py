@@ -17,8 +17,8 @@ from .jit import allocator, inline, kernel
 # The places in `Queue.counts`: the sizes of the three tiers, and the next entry of the batch.
 HEAP, BATCH, WAITING, CURSOR = 0, 1, 2, 3
 NEVER = 1e305  # Above any cost. Infinity would tie with everything.
-_BATCHES = 12
-_LEAST_BATCH = 512
+_BATCHES = 10
+_LEAST_BATCH = 2048
 _LATER = 3
 
 

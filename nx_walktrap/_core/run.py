@@ -103,12 +103,17 @@ class Run:
         """Yield `task(item)` in order."""
         return map(task, items) if self.quick else self._start().map(task, items)
 
-    def each(self, task: Callable[[int], None], items: Sequence[int]) -> None:
-        """Run `task` on every item."""
+    def each(
+        self,
+        task: Callable[[int], None],
+        items: Sequence[int],
+        watch: Callable[[int], None] = lambda begun: None,
+    ) -> None:
+        """Run `task` on every item, as `Workers.each` does."""
         if self.quick:
             deque(map(task, items), maxlen=0)
         else:
-            self._start().each(task, items)
+            self._start().each(task, items, watch)
 
     def _start(self) -> Workers:
         self._workers = self._workers or Workers(self.threads)
@@ -126,10 +131,26 @@ class Run:
             self.progress.reach(min(first + stride, count))
 
     def complete(
-        self, name: str, task: Callable[[int, int], None], count: int, stride: int
+        self,
+        name: str,
+        task: Callable[[int, int], None],
+        count: int,
+        stride: int,
+        grows: bool = False,
     ) -> None:
-        """Run a phase whose tasks return nothing."""
-        deque(self.phase(name, task, count, stride), maxlen=0)
+        """Run a phase whose tasks return nothing; if it `grows` a store, check for room."""
+
+        def watch(begun: int) -> None:
+            self.progress.reach(max(begun - self.threads, 0) * stride)
+            if grows:
+                self.check_room()
+
+        self.progress.begin(name, count)
+        watch(0)
+        self.each(
+            lambda first: task(first, min(first + stride, count)), range(0, count, stride), watch
+        )
+        self.progress.reach(count)
 
     def settle(self) -> None:
         """Drop the tasks that have not begun, and wait for the rest."""

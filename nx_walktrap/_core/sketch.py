@@ -11,10 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Floats, Ints, Longs
+from .arrays import Array, Floats, Ints
 from .graph import Graph
-from .jit import kernel, with_methods
-from .lanes import LANE_BYTES, WIDTH, empty_lanes, load, multiply_add, prefetch, store, total, zero
+from .jit import inline, kernel, with_methods
+from .lanes import (
+    LANE_BYTES,
+    WIDTH,
+    empty_lanes,
+    load,
+    multiply_add,
+    prefetch,
+    signs,
+    store,
+    total,
+    zero,
+)
 from .merging import merge_stored
 from .run import Run
 from .transition import Transition, build_transition
@@ -81,6 +92,9 @@ def claim_memory(run: Run, n: int) -> int:
 def project(run: Run, graph: Graph, room: int) -> Sketch:
     """Walk the columns of R, as many at once as fit: far rows are cheaper to read whole."""
     n, samples, coefficients = len(graph.degree), run.settings.samples, run.settings.coefficients
+    if len(coefficients) == 1:
+        coefficients = np.append(coefficients, 0.0)
+    key = int(np.random.default_rng(run.settings.seed).integers(2**63))
     matrix, lanes, steps = build_transition(graph), -(-samples // _COLUMNS), len(coefficients) - 1
     typical = float(np.median(matrix.scale[graph.strength > 0])) if graph.strength.any() else 1.0
     scale, ones = np.minimum(matrix.scale / typical, _MOST_SCALE), np.ones(n)
@@ -90,21 +104,19 @@ def project(run: Run, graph: Graph, room: int) -> Sketch:
     rows = 1 + _TASK_WORK * n // (width * len(matrix.column))
 
     def walk(first: int) -> Iterator[None]:
-        streams = [[run.settings.seed, lane] for lane in range(first, min(first + width, lanes))]
-        signs = np.array([np.random.default_rng(s).integers(2**_COLUMNS, size=n) for s in streams])
         strips = _Strip(vectors, lanes, first), spare
 
         def task(power: int, begin: int) -> None:
             now, then = strips[1 - power % 2], strips[power % 2]
-            term = _Term(signs, samples - first * _COLUMNS, coefficients[power], power == steps)
-            _step(matrix, begin, min(begin + rows, n), now, then, term, ones if power else scale)
+            terms = _Terms(key, first, min(width, lanes - first), samples, coefficients, power)
+            _step(matrix, begin, min(begin + rows, n), now, then, terms, ones if power else scale)
 
-        for power in range(steps, -1, -1):
+        for power in range(steps - 1, -1, -1):
             run.each(partial(task, power), range(0, n, rows))
             yield
 
     firsts = range(0, lanes, width)
-    run.progress.begin("walks", len(firsts) * (steps + 1))
+    run.progress.begin("walks", len(firsts) * steps)
     for done, _ in enumerate(chain.from_iterable(map(walk, firsts)), 1):
         run.progress.reach(done)
     return Sketch(vectors, np.tile(np.arange(n, dtype=np.int32), 2), lanes, typical**2 / samples)
@@ -115,34 +127,55 @@ def merge_by_sketch(run: Run, graph: Graph, room: int) -> Ward:
     return merge_stored(run, graph, project(run, graph, room))
 
 
-class _Term(NamedTuple):
-    """A term of Horner's rule: a coefficient times columns of R."""
+class _Terms(NamedTuple):
+    """What a step of Horner's rule needs to know of the polynomial, and of R."""
 
-    signs: Longs  # lanes x n, a bit for each column
-    columns: int  # those past so many are zero
-    coefficient: float
-    is_first: bool
+    key: int  # R is a hash of this and the place, and is never stored
+    first: int  # lane of R
+    lanes: int
+    columns: int  # of all of R
+    coefficients: Floats
+    power: int
+
+
+@inline
+def _random_bits(terms: _Terms, row: int, lane: int) -> int:
+    """Hash a place in R, by the finaliser of SplitMix64."""
+    bits = terms.key + (int(row) << 24 | terms.first + lane) * -7046029254386353131
+    bits = (bits ^ bits >> 30 & 2**34 - 1) * -4658895280553007687
+    bits = (bits ^ bits >> 27 & 2**37 - 1) * -7723592293110705685
+    return bits >> 32
 
 
 @kernel
 def _step(
-    matrix: Transition, begin: int, end: int, now: _Strip, then: _Strip, term: _Term, scale: Floats
+    matrix: Transition,
+    begin: int,
+    end: int,
+    now: _Strip,
+    then: _Strip,
+    terms: _Terms,
+    scale: Floats,
 ) -> None:
-    """Set some rows of `then` to those of S times `now`, plus the term, times their `scale`."""
-    start, column, last = matrix.start, matrix.column, len(matrix.column) - 1
+    """Set some rows of `then` to those of S times `now`, plus a term, times their `scale`."""
+    start, column, value, last = matrix.start, matrix.column, matrix.value, len(matrix.column) - 1
+    is_first, addend = terms.power == len(terms.coefficients) - 2, terms.coefficients[terms.power]
     for row in range(begin, end):
-        for lane in range(len(term.signs)):
-            target, offset = row * then.stride + then.first + lane, now.first + lane
+        for lane in range(terms.lanes):
             values = zero(now.values)
-            if term.coefficient:
-                bits, out = term.signs[lane, row], then.values[target]
-                for bit in range(_COLUMNS):
-                    sign = ((bits >> bit & 1) * 2 - 1) * (lane * _COLUMNS + bit < term.columns)
-                    out[bit] = np.int32(sign)
-                values = load(then.values, target) * term.coefficient
-            if not term.is_first:
+            if is_first:  # What would be in `now` is quicker made than read.
                 for at in range(load(start, row), load(start, row + 1)):
-                    prefetch(now.values, load(column, min(at + _AHEAD, last)) * now.stride + offset)
-                    other = load(now.values, load(column, at) * now.stride + offset)
-                    values = multiply_add(other, load(matrix.value, at), values)
+                    other = signs(now.values, _random_bits(terms, load(column, at), lane))
+                    values = multiply_add(other, load(value, at), values)
+                values = values * terms.coefficients[-1]
+            else:
+                for at in range(load(start, row), load(start, row + 1)):
+                    coming = load(column, min(at + _AHEAD, last))
+                    prefetch(now.values, coming * now.stride + now.first + lane)
+                    other = load(now.values, load(column, at) * now.stride + now.first + lane)
+                    values = multiply_add(other, load(value, at), values)
+            if addend:
+                values = values + signs(now.values, _random_bits(terms, row, lane)) * addend
+            target = row * then.stride + then.first + lane
             store(then.values, target, values * scale[row])
+            then.values[target, terms.columns - (terms.first + lane) * _COLUMNS :] = 0

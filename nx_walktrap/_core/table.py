@@ -62,8 +62,7 @@ def tabulate(run: Run, doubled: Walk, stride: int, late_steps: int) -> Table:
         with run.panel(n) as panel:
             _walk_panels(early, panel, first, stop, unscaled if late_steps else matrix.scale, table)
 
-    for _ in run.phase("walks", task, panel_count(n), stride):
-        run.check_room()
+    run.complete("walks", task, panel_count(n), stride, grows=True)
     for power in reversed(range(late_steps)):
         name = f"step {len(doubled.coefficients) - 1 - power} of {len(doubled.coefficients) - 1}"
         scale = unscaled if power else matrix.scale

@@ -14,6 +14,8 @@ from typing import TypeVar
 
 _Result = TypeVar("_Result")
 
+_WAIT_SECONDS = 0.05
+
 
 def usable_cores() -> list[int]:
     """List the cores that this thread may run on."""
@@ -44,8 +46,13 @@ class Workers:
             yield _result(pending.popleft())
             pending.extend(itertools.islice(futures, 1))
 
-    def each(self, task: Callable[[int], None], items: Sequence[int]) -> None:
-        """Run `task` on every item. Workers take the next by themselves, without waiting."""
+    def each(
+        self, task: Callable[[int], None], items: Sequence[int], watch: Callable[[int], None]
+    ) -> None:
+        """Run `task` on every item, and now and then `watch` on the number that have begun.
+
+        Workers take the next item by themselves, so a slow one holds up no other.
+        """
         left = deque(items)
 
         def drain() -> None:
@@ -58,7 +65,7 @@ class Workers:
 
         try:
             for future in [self._pool.submit(drain) for _ in range(min(self._count, len(items)))]:
-                _result(future)
+                _result(future, lambda: watch(len(items) - len(left)))
         finally:
             left.clear()
 
@@ -67,8 +74,9 @@ class Workers:
         self._pool.shutdown(cancel_futures=True)
 
 
-def _result(future: "Future[_Result]") -> _Result:
-    while not future.done():  # On Windows, only a wait that times out lets Ctrl-C through.
-        with suppress(TimeoutError):
-            future.exception(timeout=0.2)
-    return future.result()
+def _result(future: "Future[_Result]", meanwhile: Callable[[], object] = bool) -> _Result:
+    while True:  # On Windows, only a wait that times out lets Ctrl-C through.
+        try:
+            return future.result(_WAIT_SECONDS)
+        except TimeoutError:
+            meanwhile()

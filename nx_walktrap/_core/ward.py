@@ -11,7 +11,17 @@ from .graph import Graph
 from .heap import community_of, make_tag, pair_of, sink
 from .jit import allocator, inline, kernel
 from .lanes import prefetch
-from .pairs import EXACT, GONE, Pairs, best_entry, is_passed, empty_pairs, fill_pairs, merge_pairs, surface_best
+from .pairs import (
+    EXACT,
+    GONE,
+    Pairs,
+    best_entry,
+    empty_pairs,
+    fill_pairs,
+    is_passed,
+    merge_pairs,
+    surface_best,
+)
 from .queue import (
     BATCH,
     CURSOR,

@@ -1,9 +1,9 @@
 """Reading an igraph graph."""
 
 import gc
+import marshal
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,16 @@ from .._core.graph import Edges
 from .weights import WeightError, as_weights, warn_if_misspelt
 
 _MANY_EDGES = 10_000
+# Version 2 of marshal's format flattens a list of pairs twice as fast as NumPy can.
+_LIST_HEADER = 5
+_PAIR = np.dtype({"names": ["tail", "head"], "formats": ["<i4"] * 2, "offsets": [6, 11]})
 
 
 def read_igraph(graph: Any, weights: Any) -> Edges:
     """Read with igraph's meaning of `weights`: None, an attribute's name, or one for each edge."""
-    ends, m = _read_ends(graph), graph.ecount()
-    tails, heads = ends[0::2].copy(), ends[1::2].copy()
+    m = graph.ecount()
+    ends = _read_ends(graph, m)
+    tails, heads = ends["tail"].copy(), ends["head"].copy()
     if weights is None:
         return Edges(graph.vcount(), tails, heads, np.ones(m))
     values = _list_weights(graph, weights)
@@ -43,13 +47,13 @@ def read_like_networkx(graph: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
     return _labels(graph), read_igraph(graph, weight)
 
 
-def _read_ends(graph: Any) -> Any:
+def _read_ends(graph: Any, m: int) -> Any:
     # igraph gives a tuple for each edge, and collecting among millions of them doubles the time.
-    pause = graph.ecount() > _MANY_EDGES and gc.isenabled()
+    pause = m > _MANY_EDGES and gc.isenabled()
     if pause:
         gc.disable()
     try:
-        return np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
+        return np.frombuffer(marshal.dumps(graph.get_edgelist(), 2), _PAIR, m, _LIST_HEADER)
     finally:
         if pause:
             gc.enable()
