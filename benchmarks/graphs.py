@@ -105,9 +105,15 @@ def triangles(count):
     return Graph(3 * count, corners.reshape(-1, 2))
 
 
+def karate(n):
+    """Zachary's club, unweighted: whole at 34, and without its one leaf at 33."""
+    club = nx.convert_node_labels_to_integers(nx.k_core(nx.karate_club_graph(), 35 - n))
+    return Graph(n, np.array(club.edges))
+
+
 GENERATORS = {
     make.__name__: make
-    for make in (planted, snn, path, grid, small_world, star, complete, triangles)
+    for make in (planted, snn, path, grid, small_world, star, complete, triangles, karate)
 }
 
 

@@ -1,7 +1,7 @@
 """Timing a whole call, with its peak memory, in a process of its own."""
 
-import functools
 import multiprocessing
+import pickle
 import statistics
 import time
 import warnings
@@ -12,9 +12,11 @@ from typing import NamedTuple
 import graphs
 import numpy as np
 import psutil
+from report import RESULTS
 
+STORE = RESULTS / "measurements"
 # A call is repeated up to so many times, for as long as that takes less than the budget.
-REPEATS, BUDGET_SECONDS = 5, 20
+REPEATS, BUDGET_SECONDS = 5, 12
 
 
 class Result(NamedTuple):
@@ -40,9 +42,19 @@ def leiden(graph, weights):
     return graph.community_leiden("modularity", weights, n_iterations=2)
 
 
-@functools.cache
-def measure(call, source, timeout=3600, repeats=REPEATS, **options):
-    """Run `call(graph, weights, **options)` on an igraph graph; None if it is too slow or dies."""
+def measure(call, source, timeout=7200, repeats=REPEATS, **options):
+    """Run `call(graph, weights, **options)` on an igraph graph; None if it is too slow or dies.
+
+    Suites share their measurements: each is taken once in a run.
+    """
+    words = [call.__name__, graphs.name_of(source), *(f"{k}={v}" for k, v in options.items())]
+    file = STORE / " ".join(words)
+    if not file.exists():
+        file.write_bytes(pickle.dumps(_measure(call, source, timeout, repeats, options)))
+    return pickle.loads(file.read_bytes())
+
+
+def _measure(call, source, timeout, repeats, options):
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(sender, call, source, repeats, options))

@@ -48,10 +48,13 @@ def best_level(inside: Floats, expected: Floats, resolution: float) -> int:
 
     A vertex without weight changes no modularity, but is no reason to prefer a level.
     """
-    quality = (inside - resolution * expected).cumsum()
-    tied = quality >= quality[quality.argmax()] - _TIE
-    weighty = (tied[1:] & (expected[1:] > 0)).nonzero()[0]
-    return int(weighty[-1] + 1 if len(weighty) else tied.argmax())
+    # In plain Python, because on a small graph NumPy's overhead would be a tenth of the call.
+    best, behind, losses = 0, 0.0, expected.tolist()
+    for level, gain in enumerate(inside.tolist()[1:], 1):
+        behind += resolution * losses[level] - gain  # How far below the best so far.
+        if behind <= _TIE and losses[level] > 0:
+            best, behind = level, behind if behind > 0 else 0.0
+    return best
 
 
 def best_subtrees(

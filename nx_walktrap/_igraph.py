@@ -43,7 +43,7 @@ def cluster_walktrap_py(
     --------
     >>> import igraph
     >>> cluster_walktrap_py(igraph.Graph.Famous("Zachary")).as_clustering().sizes()
-    [9, 7, 9, 4, 5]
+    [9, 7, 5, 9, 4]
     """
     library = _import_igraph()
     if not isinstance(graph, library.Graph):

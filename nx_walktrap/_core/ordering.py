@@ -8,6 +8,8 @@ from .arrays import Floats, Ints, Longs
 from .jit import helper, kernel
 from .transition import Transition, append_entry, empty_transition
 
+_SAMPLE = 16
+
 
 class _Groups(NamedTuple):
     """Groups of rows, as linked lists that start at the row which names them."""
@@ -51,7 +53,11 @@ def _order(matrix: Transition, groups: _Groups, active: Ints, order: Ints, span:
         for group in active[:count]:
             if groups.group[group] != group:
                 continue
-            target = group if groups.grown[group] == turn else _closest(matrix, groups, group)
+            target = group
+            if groups.grown[group] != turn:
+                target = _closest(matrix, groups, group, groups.size[group])
+            if target < 0:
+                target = _closest(matrix, groups, group, 1)
             if target == group:
                 active[kept] = group
                 kept += 1
@@ -68,17 +74,21 @@ def _order(matrix: Transition, groups: _Groups, active: Ints, order: Ints, span:
 
 
 @helper
-def _closest(matrix: Transition, groups: _Groups, group: int) -> int:
-    """Find the neighbouring group with most weight per row, or -1 for a whole component."""
+def _closest(matrix: Transition, groups: _Groups, group: int, thinning: int) -> int:
+    """Find the neighbouring group with most weight per row, or -1 if none is seen.
+
+    Of a long row, a sample is enough: as few as one entry in `thinning`.
+    """
     link, count, row = groups.link, 0, group
     while row >= 0:
-        for at in range(matrix.start[row], matrix.start[row + 1]):
+        step = max(min((matrix.start[row + 1] - matrix.start[row]) // _SAMPLE, thinning), 1)
+        for at in range(matrix.start[row] + row % step, matrix.start[row + 1], step):
             other = groups.group[matrix.column[at]]
             if other != group:
                 if link[other] < 0:
                     link[other], groups.linked[count] = 0.0, other
                     count += 1
-                link[other] += matrix.value[at]
+                link[other] += matrix.value[at] * step
         row = groups.following[row]
     closest, best = -1, -1.0
     for other in groups.linked[:count]:

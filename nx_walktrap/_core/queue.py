@@ -18,7 +18,7 @@ from .jit import allocator, inline, kernel
 HEAP, BATCH, WAITING, CURSOR = 0, 1, 2, 3
 NEVER = 1e305  # Above any cost. Infinity would tie with everything.
 _BATCHES = 10
-_LEAST_BATCH = 2048
+_LEAST_BATCH = 1024
 _LATER = 3
 
 

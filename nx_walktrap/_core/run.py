@@ -18,7 +18,7 @@ _Result = TypeVar("_Result")
 
 # Asking the system what is free would take longer than a run that needs less than this.
 _ALWAYS_FREE = 2**24
-_CHECK_SECONDS = 0.05
+_CHECK_SECONDS = 0.25
 
 
 class CrowdedOutError(Exception):
@@ -37,7 +37,7 @@ class Run:
         self._n, self._m = n, m
         self._base = memory.base_bytes(n, m)
         self._per_thread = 1
-        self._cap, self._free, self._next_check = _ALWAYS_FREE, 0, 0.0
+        self._cap, self._free, self._next_check = _ALWAYS_FREE, 0, time.monotonic() + _CHECK_SECONDS
         self._workers: Workers | None = None
         self._panels: list[Panel] = []
 

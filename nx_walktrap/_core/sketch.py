@@ -31,7 +31,8 @@ from .run import Run
 from .transition import Transition, build_transition
 from .ward import Ward
 
-_AHEAD = 12
+_AHEAD = 16
+_CACHED_ROWS = 16_384
 _SPARE = 2**29  # bytes
 _TASK_WORK = 1_000_000
 _COLUMNS = 2 * WIDTH  # float32 in a lane
@@ -90,7 +91,7 @@ def claim_memory(run: Run, n: int) -> int:
 
 
 def project(run: Run, graph: Graph, room: int) -> Sketch:
-    """Walk the columns of R, as many at once as fit: far rows are cheaper to read whole."""
+    """Walk the columns of R: a lane at a time if that stays in the cache, else many at once."""
     n, samples, coefficients = len(graph.degree), run.settings.samples, run.settings.coefficients
     if len(coefficients) == 1:
         coefficients = np.append(coefficients, 0.0)
@@ -99,15 +100,18 @@ def project(run: Run, graph: Graph, room: int) -> Sketch:
     typical = float(np.median(matrix.scale[graph.strength > 0])) if graph.strength.any() else 1.0
     scale, ones = np.minimum(matrix.scale / typical, _MOST_SCALE), np.ones(n)
     vectors = empty_lanes(n * lanes, np.float32)
-    width = min(lanes, room // (n * (LANE_BYTES + 8)) - lanes, max(_SPARE // (n * LANE_BYTES), 4))
-    spare = _Strip(empty_lanes(n * width, np.float32), width, 0)
+    affordable = room // (n * (LANE_BYTES + 8)) - lanes
+    cached = n <= _CACHED_ROWS and affordable > 1
+    width = 1 if cached else min(lanes, affordable, max(_SPARE // (n * LANE_BYTES), 4))
+    spares = [_Strip(empty_lanes(n * width, np.float32), width, 0) for _ in range(1 + cached)]
     rows = 1 + _TASK_WORK * n // (width * len(matrix.column))
 
     def walk(first: int) -> Iterator[None]:
-        strips = _Strip(vectors, lanes, first), spare
+        result = _Strip(vectors, lanes, first)
+        strips = spares[1] if cached else result, spares[0]
 
         def task(power: int, begin: int) -> None:
-            now, then = strips[1 - power % 2], strips[power % 2]
+            now, then = strips[1 - power % 2], strips[power % 2] if power else result
             terms = _Terms(key, first, min(width, lanes - first), samples, coefficients, power)
             _step(matrix, begin, min(begin + rows, n), now, then, terms, ones if power else scale)
 
@@ -170,6 +174,8 @@ def _step(
                 values = values * terms.coefficients[-1]
             else:
                 for at in range(load(start, row), load(start, row + 1)):
+                    prefetch(value, at + 16 * _AHEAD)
+                    prefetch(column, at + 16 * _AHEAD)
                     coming = load(column, min(at + _AHEAD, last))
                     prefetch(now.values, coming * now.stride + now.first + lane)
                     other = load(now.values, load(column, at) * now.stride + now.first + lane)

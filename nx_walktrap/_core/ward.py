@@ -40,7 +40,7 @@ MERGED, DISTANCES = 0, 1
 # Why `advance` returned.
 FINISHED, PAUSED, STARVED, UNSORTED = 0, 1, 2, 3
 # From so many vertices on, a queue in tiers is quicker than one heap.
-_MANY = 16_384
+_MANY = 8192
 
 
 class Source(Protocol):

@@ -15,21 +15,26 @@ def survey_all(run: Run, walk: Walk, trial: Trial | None, harvest: Harvest | Non
     n = len(walk.matrix.scale)
     panels = panel_count(n)
     kept = harvest or empty_harvest(0, panels)
+    spare: list[Sums] = []  # New memory is slow to touch.
 
     def task(first: int, stop: int) -> Sums:
-        sums = zero_sums(walk.matrix)
+        try:
+            sums = spare.pop()
+        except IndexError:
+            sums = zero_sums(walk.matrix)
         with run.panel(n) as panel:
             survey(walk, panel, first, stop, sums, kept)
         return sums
 
     # Each task's sums are as long as the matrix, so a task must do much more than read it once.
-    stride = trial.stride(16 * len(walk.matrix.column)) if trial else panels
+    stride = trial.stride(32 * len(walk.matrix.column)) if trial else panels
     parts = run.phase("walks", task, panels, stride)
     sums = next(parts)
     for part in parts:
-        sums.entry[:] += part.entry
-        sums.row[:] += part.row
-        del part
+        for total, terms in zip(sums, part, strict=True):
+            total += terms
+            terms.fill(0)
+        spare.append(part)
         if harvest:
             _check_harvest(harvest)
             run.check_room()

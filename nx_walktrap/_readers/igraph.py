@@ -12,16 +12,16 @@ from .._core.graph import Edges
 from .weights import WeightError, as_weights, warn_if_misspelt
 
 _MANY_EDGES = 10_000
-# Version 2 of marshal's format flattens a list of pairs twice as fast as NumPy can.
-_LIST_HEADER = 5
-_PAIR = np.dtype({"names": ["tail", "head"], "formats": ["<i4"] * 2, "offsets": [6, 11]})
+# Version 2 of marshal's format flattens a list of pairs twice as fast as NumPy can. Each list,
+# tuple and integer is a byte for its type and four for its length or value.
+_INT32, _FIRST_END, _STRIDES = np.dtype("<i4"), 11, (5, 15)
 
 
 def read_igraph(graph: Any, weights: Any) -> Edges:
     """Read with igraph's meaning of `weights`: None, an attribute's name, or one for each edge."""
     m = graph.ecount()
     ends = _read_ends(graph, m)
-    tails, heads = ends["tail"].copy(), ends["head"].copy()
+    tails, heads = ends[0], ends[1]
     if weights is None:
         return Edges(graph.vcount(), tails, heads, np.ones(m))
     values = _list_weights(graph, weights)
@@ -53,7 +53,8 @@ def _read_ends(graph: Any, m: int) -> Any:
     if pause:
         gc.disable()
     try:
-        return np.frombuffer(marshal.dumps(graph.get_edgelist(), 2), _PAIR, m, _LIST_HEADER)
+        flat = marshal.dumps(graph.get_edgelist(), 2)
+        return np.ndarray((2, m), _INT32, flat, _FIRST_END if m else 0, _STRIDES).copy()
     finally:
         if pause:
             gc.enable()

@@ -2,6 +2,7 @@
 
 import math
 import struct
+import sys
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any
@@ -11,6 +12,8 @@ import numpy as np
 from .._core.arrays import Floats
 from .._warnings import warn
 
+_TOP_BYTE = 7 if sys.byteorder == "little" else 0
+
 
 class WeightError(ValueError):
     """The weights cannot be used."""
@@ -18,11 +21,12 @@ class WeightError(ValueError):
 
 def as_weights(values: Any, describe: Callable[[int], str]) -> Floats:
     """Convert a list or flat array; `describe` names an edge by its place in it."""
+    if type(values) is list and (weights := _pack(values)) is not None:
+        return weights
     weights = _convert(values)
-    if len(weights) and not (
-        weights[weights.argmin()] >= 0 and weights[weights.argmax()] < math.inf
-    ):
-        place = int(np.argmin((weights >= 0) & (weights < math.inf)))
+    valid = (weights >= 0) & (weights < math.inf)
+    if not valid.all():
+        place = int(valid.argmin())
         value = values[place].item() if isinstance(values[place], np.generic) else values[place]
         if weights[place] < 0:
             raise WeightError(
@@ -33,17 +37,25 @@ def as_weights(values: Any, describe: Callable[[int], str]) -> Floats:
     return weights
 
 
+def _pack(values: list[Any]) -> Floats | None:
+    """Convert and check a list of ordinary numbers in a fraction of NumPy's time, or give up."""
+    if not values or type(values[0]) not in (float, int):
+        return None
+    try:
+        packed = bytearray(struct.pack(f"{len(values)}d", *values))
+    except (struct.error, ValueError, TypeError, OverflowError):
+        return None
+    tops = packed[_TOP_BYTE::8]  # The sign, and the high bits of the exponent.
+    return np.frombuffer(packed) if tops.isascii() and 0x7F not in tops else None
+
+
 def _convert(values: Any) -> Floats:
     """Return floats, with NaN for whatever is not a real number."""
     try:
-        if isinstance(values, list) and values and type(values[0]) in (float, int):
-            weights = np.empty(len(values))
-            struct.pack_into(f"{len(values)}d", weights.data, 0, *values)  # Quicker than NumPy.
-            return weights
         array = np.asarray(values)
         if array.ndim == 1 and array.dtype.kind in "biuf":
             return array.astype(np.float64)
-    except (struct.error, ValueError, TypeError, OverflowError):
+    except (ValueError, TypeError, OverflowError):
         pass
     return np.fromiter(map(_as_float, values), np.float64, len(values))
 

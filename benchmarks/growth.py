@@ -1,0 +1,70 @@
+"""Time and memory against size, and shapes that are hard for Walktrap."""
+
+from matplotlib.figure import Figure
+from measure import igraph_walktrap, measure, ours
+from report import RESULTS, ratio, seconds, size, table
+
+SIZES = {
+    "path": (10_000, 30_000, 100_000, 300_000),
+    "grid": (10_000, 30_000, 100_000, 300_000),
+    "small_world": (1000, 3000, 10_000, 30_000),
+}
+PATIENCE_SECONDS = 40  # for igraph
+
+
+def ten_times_the_size(kind):
+    small, large = (measure(ours, f"{kind} {n}") for n in SIZES[kind][1::2])
+    return [
+        kind,
+        f"{small.size[0]:,} to {large.size[0]:,}",
+        f"{seconds(small.seconds)} to {seconds(large.seconds)}",
+        ratio(large.seconds / small.seconds, most=100 if kind == "small_world" else 20),
+        f"{size(small.extra)} to {size(large.extra)}",
+    ]
+
+
+def hard_shape(source):
+    mine = measure(ours, source)
+    patience = max(PATIENCE_SECONDS, round(2 * mine.seconds))
+    if theirs := measure(igraph_walktrap, source, timeout=patience, repeats=1):
+        return [
+            source,
+            seconds(theirs.seconds),
+            seconds(mine.seconds),
+            ratio(theirs.seconds / mine.seconds, 1),
+        ]
+    return [
+        source,
+        f"stopped at {patience} s",
+        seconds(mine.seconds),
+        f"over {ratio(patience / mine.seconds, 1)}",
+    ]
+
+
+def draw():
+    figure = Figure((10, 3.8), layout="constrained")
+    time, memory = figure.subplots(1, 2)
+    for colour, (kind, sizes) in enumerate(SIZES.items()):
+        for name, call, style in (("ours", ours, "-o"), ("igraph", igraph_walktrap, "--x")):
+            # igraph is quadratic even on a path, so it gets the smaller sizes only.
+            limits = {} if call is ours else {"repeats": 1}
+            shown = sizes if call is ours else sizes[: 3 if kind == "small_world" else 2]
+            results = [measure(call, f"{kind} {n}", **limits) for n in shown]
+            line = {"color": f"C{colour}", "label": f"{kind.replace('_', ' ')}, {name}"}
+            time.loglog(shown, [each.seconds for each in results], style, **line)
+            memory.loglog(shown, [max(each.extra / 1e6, 1) for each in results], style, **line)
+    time.set(xlabel="vertices", ylabel="seconds")
+    memory.set(xlabel="vertices", ylabel="extra memory, MB")
+    figure.legend(*time.get_legend_handles_labels(), loc="outside right center")
+    figure.savefig(RESULTS / "growth.png", dpi=90)
+
+
+def run(files):
+    table(
+        "Ten times the size",
+        ["graph", "vertices", "time", "growth", "memory"],
+        map(ten_times_the_size, SIZES),
+    )
+    shapes = ["star 20000", "complete 2000", "triangles 100000"]
+    table("Hard shapes", ["graph", "igraph", "ours", "speed-up"], map(hard_shape, shapes))
+    draw()

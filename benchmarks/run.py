@@ -1,0 +1,33 @@
+"""Run the benchmarks, and write their tables and figures to results/. Needs Linux."""
+
+import argparse
+import importlib
+import shutil
+from pathlib import Path
+
+import measure
+import report
+
+SUITES = ["speed", "growth", "approximations", "paper_rivals", "caps", "paper_tables"]
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}; by default all")
+    parser.add_argument(
+        "--graphs", type=Path, help="a folder of .npz graphs; by default generated ones"
+    )
+    parser.add_argument("--resume", action="store_true", help="keep the last run's measurements")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"no suite is called {unknown.pop()}")
+    files = sorted(arguments.graphs.glob("*.npz")) if arguments.graphs else []
+    if arguments.graphs and not files:
+        parser.error(f"{arguments.graphs} has no .npz files")
+
+    if not arguments.resume:
+        shutil.rmtree(measure.STORE, ignore_errors=True)
+        (report.RESULTS / "report.md").unlink(missing_ok=True)
+    measure.STORE.mkdir(parents=True, exist_ok=True)
+    report.table("Machine", ["hardware", "software"], [report.machine()])
+    for suite in arguments.suites or SUITES:
+        importlib.import_module(suite).run(files)
