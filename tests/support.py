@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram
-from nx_walktrap._core import exact, tree
+from nx_walktrap._core import tree
+from nx_walktrap._core.ways import exact
 
 
 def unweighted(pairs):

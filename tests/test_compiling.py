@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from support import grow, random_graphs, run_python
 
 import nx_walktrap
-from nx_walktrap._core import jit
+from nx_walktrap._core.runtime import jit
 
 KARATE = """
     import networkx as nx
-    from nx_walktrap._core import jit
+    from nx_walktrap._core.runtime import jit
     for _ in range({calls}):
         tree = nx.community.walktrap_dendrogram(nx.karate_club_graph())
         misses = sum(sum(each.stats.cache_misses.values()) for each in jit._dispatchers)
@@ -45,8 +45,9 @@ def test_an_install_with_nowhere_to_cache_works(tmp_path):
     shutil.copytree(
         Path(nx_walktrap.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
     )
-    for blocked in (package / "_core" / "__pycache__", tmp_path / "home"):
-        blocked.touch()
+    (tmp_path / "home").touch()
+    for file in package.rglob("__init__.py"):
+        file.with_name("__pycache__").touch()
     environment = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(tmp_path / "home"))
     environment.pop("NUMBA_CACHE_DIR", None)
     code = KARATE.format(calls=2) + "    print(len(jit._dispatchers))"

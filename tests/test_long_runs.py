@@ -14,7 +14,8 @@ import pytest
 from support import WAYS, assert_same_tree, forced, run_python
 
 from nx_walktrap import walktrap_dendrogram
-from nx_walktrap._core import exact, progress
+from nx_walktrap._core.runtime import progress
+from nx_walktrap._core.ways import exact
 
 MATRIX = graphs.planted(1500, 100).to_matrix()
 METHODS = ["exact", "sketch", "sample"]

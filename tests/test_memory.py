@@ -7,7 +7,7 @@ import pytest
 from support import assert_same_tree
 
 from nx_walktrap import walktrap_dendrogram
-from nx_walktrap._core import memory, run
+from nx_walktrap._core.runtime import memory, run
 from nx_walktrap._core.tree import build_tree
 from nx_walktrap._readers import read
 from nx_walktrap._settings import read_settings

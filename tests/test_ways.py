@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from support import WAYS, assert_same_tree, forced, from_networkx, grow, random_graphs
 
 from nx_walktrap import Series
-from nx_walktrap._core import plan, queue, ward
+from nx_walktrap._core.merging import queue, ward
+from nx_walktrap._core.ways import plan
 
 SHAPES = {
     "grid": nx.grid_2d_graph(9, 11),
@@ -79,12 +80,29 @@ def test_steps_over_the_whole_table_give_the_same_tree(shape, late):
 def test_a_queue_in_tiers_gives_the_same_tree(shape, strict):
     graph, start = from_networkx(SHAPES[shape]), ward.empty_queue
     with (
-        forced("blocks"),
+        forced("blocks", threaded=True),
         mock.patch.object(ward, "empty_queue", lambda n, tiered: start(n, True)),
         mock.patch.object(queue, "_LEAST_BATCH", 12),
     ):
         found = grow(graph, strict=strict)
     assert_same_tree(found, reference.walktrap(*graph, strict=strict))
+
+
+@settings(max_examples=200)
+@given(
+    random_graphs(most=60) | random_graphs(weighted=False, most=60),
+    st.integers(1, 5),
+    st.integers(1, 30),
+)
+def test_early_distances_change_no_merge(graph, steps, batch):
+    start = ward.empty_queue
+    with (
+        forced("blocks"),
+        mock.patch.object(ward, "empty_queue", lambda n, tiered: start(n, True)),
+        mock.patch.object(queue, "_LEAST_BATCH", batch),
+    ):
+        found = grow(graph, steps=steps)
+    assert_same_tree(found, reference.walktrap(*graph, steps))
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -7,8 +7,8 @@ from scipy import linalg, sparse
 
 from .arrays import Floats
 from .graph import Edges, build_graph
-from .jit import run_soonest
-from .transition import build_transition
+from .runtime.jit import run_soonest
+from .walks.transition import build_transition
 
 _INTERPRETED_EDGES = 20_000
 

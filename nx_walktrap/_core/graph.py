@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints, Longs
-from .jit import allocator, helper, kernel
+from .runtime.jit import allocator, helper, kernel
 
 # After centring, weights stay within 2**-_SPAN and 2**_SPAN, so that sums cannot overflow.
 _SPAN = 900

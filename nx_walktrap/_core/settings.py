@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .arrays import Floats
-from .threads import usable_cores
+from .runtime.threads import usable_cores
 
 
 class Settings(NamedTuple):

@@ -3,13 +3,13 @@
 import numpy as np
 
 from .arrays import Floats, Ints, Longs
-from .blocks import empty_harvest, store_vectors
 from .graph import Edges, build_graph
-from .jit import allocating_kernel
-from .panel import Walk, empty_panel, panel_count
-from .survey import edge_distances, survey, zero_sums
-from .transition import build_transition
-from .ward import advance, finished_tree, start_ward
+from .merging.ward import advance, finished_tree, start_ward
+from .runtime.jit import allocating_kernel
+from .sources.blocks import empty_harvest, store_vectors
+from .walks.panel import Walk, empty_panel, panel_count
+from .walks.survey import edge_distances, survey, zero_sums
+from .walks.transition import build_transition
 
 # Up to here, storing every vector is quicker than planning.
 SMALL = 400

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from . import exact, sample, sketch
 from .graph import Edges, build_graph
-from .jit import run_soonest
-from .run import Run
+from .merging.ward import Tree, finished_tree
+from .runtime.jit import run_soonest
+from .runtime.run import Run
 from .settings import Settings
 from .small import SMALL, merge_small
-from .ward import Tree, finished_tree
+from .sources import sample, sketch
+from .ways import exact
 
 _METHODS = {
     "exact": (exact.claim_memory, exact.merge_exactly),

@@ -1,0 +1,1 @@
+"""Ward's method (section 4)."""

@@ -1,0 +1,82 @@
+"""Driving the Ward loop from Python, in slices."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Floats
+from ..graph import Graph
+from ..runtime.jit import kernel
+from ..runtime.run import Run
+from .early import compute_early
+from .queue import sort_batch, take_batch
+from .ward import FINISHED, MERGED, STARVED, UNSORTED, Source, Ward, advance, start_ward
+
+_SLICE_SECONDS = 0.05
+_FIRST_BUDGET = 1024
+_PAIRS_PER_TASK = 2**13
+_TASK_SECONDS = 7e-4
+
+
+def merge_all(
+    run: Run, ward: Ward, source: Callable[[], Source], feed: Callable[[], None] | None = None
+) -> Ward:
+    """Run to the end. `feed` supplies a missing distance, and may change what `source` gives."""
+    most = len(ward.costs) - 1
+    run.progress.begin("merges", most)
+    budget, seconds_each = _FIRST_BUDGET, 1e-5
+    while True:
+        started = time.perf_counter()
+        status = advance(ward, source(), budget)
+        if status == FINISHED:
+            run.progress.reach(most)
+            return ward
+        run.progress.reach(int(ward.counts[MERGED]))
+        if status == UNSORTED:
+            seconds_each = _next_batch(run, ward, source(), seconds_each)
+        elif status == STARVED:
+            assert feed is not None
+            feed()
+        elif time.perf_counter() - started < _SLICE_SECONDS:
+            budget = min(2 * budget, 16 * _FIRST_BUDGET)
+        else:
+            budget = max(budget // 4, 1)
+
+
+def _next_batch(run: Run, ward: Ward, source: Source, seconds_each: float) -> float:
+    """Prepare a batch. Take and return the seconds of work for each entry, a guess at the next."""
+    count, horizon = take_batch(ward.queue)
+    stride = max(int(_TASK_SECONDS / seconds_each), 16)
+    spent: list[float] = []
+
+    def task(first: int) -> None:
+        started = time.perf_counter()
+        compute_early(ward, source, horizon, first, min(first + stride, count))
+        spent.append(time.perf_counter() - started)
+
+    if count <= stride:
+        task(0)
+    else:
+        run.each(task, range(0, count, stride))
+    sort_batch(ward.queue)
+    return max(sum(spent) / max(count, 1), 1e-8)
+
+
+def merge_stored(run: Run, graph: Graph, source: Source) -> Ward:
+    """Run from the start on a source that has every distance at hand."""
+    squared = np.empty(len(graph.low))
+
+    def task(first: int, stop: int) -> None:
+        _measure(source, graph, first, stop, squared)
+
+    run.complete("edges", task, len(squared), _PAIRS_PER_TASK)
+    return merge_all(run, start_ward(graph, squared, run.settings.strict, True), lambda: source)
+
+
+@kernel
+def _measure(source: Source, graph: Graph, first: int, stop: int, squared: Floats) -> None:
+    for pair in range(first, stop):
+        source.expect(graph.high[min(pair + 8, stop - 1)], False)
+        source.expect(graph.high[min(pair + 2, stop - 1)], True)
+        squared[pair] = source.squared_distance(graph.low[pair], graph.high[pair], 1, 1)

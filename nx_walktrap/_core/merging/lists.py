@@ -1,0 +1,65 @@
+"""One list of (key, value) entries for each community, all in one pool.
+
+Communities are numbered in order of creation, and their lists lie in that order. A new list
+is written at the top of the pool, and the gaps left by old ones are closed when it is full.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Longs
+from ..runtime.jit import allocator, helper
+
+
+class Lists(NamedTuple):
+    """List c is `keys[start[c]:start[c] + length[c]]`, and the same slice of `values`."""
+
+    keys: Array
+    values: Array
+    start: Longs
+    length: Longs
+
+
+@allocator
+def empty_lists(n: int, entries: int, longest: int, key: type, value: type) -> Lists:
+    """Make room for a tree on `n` vertices whose live lists never exceed `entries` in all."""
+    size = entries + entries // 4 + 2 * longest  # So that closing the gaps is rare.
+    return Lists(
+        np.empty(size, key),
+        np.empty(size, value),
+        np.zeros(2 * n, np.int64),
+        np.zeros(2 * n, np.int64),
+    )
+
+
+@helper
+def lay_out(lists: Lists, n: int) -> None:
+    """Place the first `n` lists, given their lengths, and empty them for filling."""
+    for vertex in range(n):
+        lists.start[vertex + 1] = lists.start[vertex] + lists.length[vertex]
+        lists.length[vertex] = 0
+
+
+@helper
+def make_room(lists: Lists, community: int, needed: int) -> None:
+    """Let the list of `community`, which is the newest, grow to `needed` entries."""
+    keys, values, start, length = lists
+    if start[community] + needed <= len(keys):
+        return
+    top = 0
+    for older in range(community):
+        for offset in range(length[older]):
+            keys[top + offset] = keys[start[older] + offset]
+            values[top + offset] = values[start[older] + offset]
+        start[older] = top
+        top += length[older]
+    start[community] = top
+
+
+@helper
+def replace_lists(lists: Lists, a: int, b: int, merged: int, length: int) -> None:
+    """Close the list of `merged` at `length` entries, and free those of `a` and `b`."""
+    lists.length[a] = lists.length[b] = 0
+    lists.length[merged] = length
+    lists.start[merged + 1] = lists.start[merged] + length

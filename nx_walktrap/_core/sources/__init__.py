@@ -1,0 +1,1 @@
+"""Where the Ward loop gets its distances."""

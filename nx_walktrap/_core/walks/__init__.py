@@ -1,0 +1,1 @@
+"""Random walks (sections 2 and 3)."""

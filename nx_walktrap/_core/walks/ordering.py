@@ -1,0 +1,121 @@
+"""An order of the rows that keeps neighbours close, so that walks stay in the cache."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Longs
+from ..runtime.jit import helper, kernel
+from .transition import Transition, append_entry, empty_transition
+
+_SAMPLE = 16
+
+
+class _Groups(NamedTuple):
+    """Groups of rows, as linked lists that start at the row which names them."""
+
+    group: Ints  # of each row
+    following: Ints  # of each row; -1 at the end
+    last: Ints
+    size: Ints
+    grown: Ints  # the last round in which the group took another in
+    link: Floats  # scratch: the weight towards each group, or -1
+    linked: Ints  # scratch: the groups that have one
+
+
+def localize(matrix: Transition) -> Transition:
+    """Reorder S so that components, and the clusters within them, are contiguous."""
+    n = len(matrix.scale)
+    rows = np.arange(n, dtype=np.int32)
+    groups = _Groups(
+        rows.copy(),
+        np.full(n, -1, np.int32),
+        rows.copy(),
+        np.ones(n, np.int32),
+        np.zeros(n, np.int32),
+        np.full(n, -1.0),
+        np.empty(n, np.int32),
+    )
+    local = empty_transition(n, len(matrix.column))
+    order = np.empty(n, np.int32)
+    _order(matrix, groups, rows, order, local.span)
+    _permute(matrix, order, local, np.empty(n, np.int64))
+    return local
+
+
+@kernel
+def _order(matrix: Transition, groups: _Groups, active: Ints, order: Ints, span: Ints) -> None:
+    """Join each group to a close neighbour, in rounds that at least halve their number."""
+    count, placed, turn = len(active), 0, 0
+    while count:
+        turn += 1
+        kept = 0
+        for group in active[:count]:
+            if groups.group[group] != group:
+                continue
+            target = group
+            if groups.grown[group] != turn:
+                target = _closest(matrix, groups, group, groups.size[group])
+            if target < 0:
+                target = _closest(matrix, groups, group, 1)
+            if target == group:
+                active[kept] = group
+                kept += 1
+            elif target >= 0:
+                _absorb(groups, target, group)
+                groups.grown[target] = turn
+            else:
+                row, stop = group, placed + groups.size[group]
+                for place in range(placed, stop):
+                    order[place], span[place, 0], span[place, 1] = row, placed, stop
+                    row = groups.following[row]
+                placed = stop
+        count = kept
+
+
+@helper
+def _closest(matrix: Transition, groups: _Groups, group: int, thinning: int) -> int:
+    """Find the neighbouring group with most weight per row, or -1 if none is seen.
+
+    Of a long row, a sample is enough: as few as one entry in `thinning`.
+    """
+    link, count, row = groups.link, 0, group
+    while row >= 0:
+        step = max(min((matrix.start[row + 1] - matrix.start[row]) // _SAMPLE, thinning), 1)
+        for at in range(matrix.start[row] + row % step, matrix.start[row + 1], step):
+            other = groups.group[matrix.column[at]]
+            if other != group:
+                if link[other] < 0:
+                    link[other], groups.linked[count] = 0.0, other
+                    count += 1
+                link[other] += matrix.value[at] * step
+        row = groups.following[row]
+    closest, best = -1, -1.0
+    for other in groups.linked[:count]:
+        if link[other] / groups.size[other] > best:
+            closest, best = other, link[other] / groups.size[other]
+        link[other] = -1.0
+    return closest
+
+
+@helper
+def _absorb(groups: _Groups, target: int, group: int) -> None:
+    row = group
+    while row >= 0:
+        groups.group[row] = target
+        row = groups.following[row]
+    groups.following[groups.last[target]] = group
+    groups.last[target] = groups.last[group]
+    groups.size[target] += groups.size[group]
+
+
+@kernel
+def _permute(matrix: Transition, order: Ints, local: Transition, ends: Longs) -> None:
+    for row, old in enumerate(order):
+        local.row_of[old], local.scale[row], ends[row] = row, matrix.scale[old], local.start[row]
+        local.start[row + 1] = local.start[row] + matrix.start[old + 1] - matrix.start[old]
+    # S is symmetric, so writing it by columns leaves every row sorted.
+    for column, old in enumerate(order):
+        for at in range(matrix.start[old], matrix.start[old + 1]):
+            row = local.row_of[matrix.column[at]]
+            append_entry(local, ends, row, column, matrix.value[at], matrix.pair[at])

@@ -1,0 +1,1 @@
+"""Choosing among the sources of exact distances, and running each."""
