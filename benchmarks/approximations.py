@@ -123,7 +123,7 @@ def convergence():
         figures = f"{error:.4f}", f"{error * samples**0.5:.2f}", f"{modularity:.3f}", f"{rand:.2f}"
         return [method, f"{samples:,}", seconds(time), *figures]
 
-    runs = [("sketch", 4**k) for k in range(3, 7)] + [("sample", 4**k) for k in range(3, 9)]
+    runs = [("sketch", 4**k) for k in range(3, 7)] + [("sample", 4**k) for k in range(3, 8)]
     header = [
         "method",
         "samples",

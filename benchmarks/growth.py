@@ -7,9 +7,9 @@ from report import RESULTS, ratio, seconds, size, table
 SIZES = {
     "path": (10_000, 30_000, 100_000, 300_000),
     "grid": (10_000, 30_000, 100_000, 300_000),
-    "small_world": (1000, 3000, 10_000, 30_000),
+    "small_world": (1000, 2000, 6000, 20_000),
 }
-PATIENCE_SECONDS = 40  # for igraph
+PATIENCE_SECONDS = 10  # for igraph
 
 
 def ten_times_the_size(kind):
@@ -25,7 +25,7 @@ def ten_times_the_size(kind):
 
 def hard_shape(source):
     mine = measure(ours, source)
-    patience = max(PATIENCE_SECONDS, round(2 * mine.seconds))
+    patience = max(PATIENCE_SECONDS, round(1.5 * mine.seconds))
     if theirs := measure(igraph_walktrap, source, timeout=patience, repeats=1):
         return [
             source,
@@ -48,7 +48,7 @@ def draw():
         for name, call, style in (("ours", ours, "-o"), ("igraph", igraph_walktrap, "--x")):
             # igraph is quadratic even on a path, so it gets the smaller sizes only.
             limits = {} if call is ours else {"repeats": 1}
-            shown = sizes if call is ours else sizes[: 3 if kind == "small_world" else 2]
+            shown = sizes if call is ours else sizes[:2]
             results = [measure(call, f"{kind} {n}", **limits) for n in shown]
             line = {"color": f"C{colour}", "label": f"{kind.replace('_', ' ')}, {name}"}
             time.loglog(shown, [each.seconds for each in results], style, **line)

@@ -16,7 +16,7 @@ from report import RESULTS
 
 STORE = RESULTS / "measurements"
 # A call is repeated up to so many times, for as long as that takes less than the budget.
-REPEATS, BUDGET_SECONDS = 5, 12
+REPEATS, BUDGET_SECONDS = 3, 6
 
 
 class Result(NamedTuple):

@@ -20,7 +20,7 @@ GAMMA, MODULARITIES = 0.42, (0.3, 0.5)
 
 
 def homogeneous(n):
-    grid = itertools.product((2, 4), MODULARITIES)
+    grid = itertools.product((2, 4) if n <= 3000 else (2,), MODULARITIES)
     return [
         paper_graphs.homogeneous(n, GAMMA, alpha, q, seed) for seed, (alpha, q) in enumerate(grid)
     ]
@@ -55,12 +55,12 @@ METHODS = {
     ),
     "igraph, 5 steps": (3000, lambda g: g.community_walktrap(steps=5).as_clustering()),
     "igraph, 2 steps": (3000, lambda g: g.community_walktrap(steps=2).as_clustering()),
-    "fast greedy": (10_000, lambda g: g.community_fastgreedy().as_clustering()),
+    "fast greedy": (3000, lambda g: g.community_fastgreedy().as_clustering()),
     "Girvan-Newman": (100, lambda g: g.community_edge_betweenness().as_clustering()),
-    "leading eigenvector": (10_000, lambda g: g.community_leading_eigenvector()),
+    "leading eigenvector": (3000, lambda g: g.community_leading_eigenvector()),
     "MCL": (1000, mcl),
     "Leiden": (30_000, lambda g: g.community_leiden("modularity", n_iterations=2)),
-    "Infomap": (10_000, lambda g: g.community_infomap(trials=1)),
+    "Infomap": (3000, lambda g: g.community_infomap(trials=1)),
 }
 
 

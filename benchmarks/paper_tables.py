@@ -60,7 +60,7 @@ def count_distances(graph):
 
 
 def table_1():
-    grid = itertools.product((0.3, 0.42, 0.5), (2, 4), (0.3, 0.4, 0.5))
+    grid = itertools.product((0.3, 0.42, 0.5), (2, 4), (0.3, 0.5))
     means = np.mean(
         [count_distances(paper_graphs.homogeneous(3000, *each)) for each in grid], axis=0
     )

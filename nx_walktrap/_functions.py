@@ -37,7 +37,7 @@ def walktrap(
     Examples
     --------
     >>> [len(community) for community in nx.community.walktrap(nx.karate_club_graph())]
-    [14, 9, 6, 5]
+    [13, 11, 5, 5]
     """
     communities = walktrap_communities(
         G,
@@ -141,7 +141,7 @@ def walktrap_dendrogram(
     >>> tree
     <Dendrogram of 34 nodes, 33 merges; best cut: 4 communities, modularity 0.4402>
     >>> [len(community) for community in tree.communities(2)]
-    [20, 14]
+    [18, 16]
     """
     from ._dendrogram import grow
     from ._readers import read

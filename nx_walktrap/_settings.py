@@ -13,7 +13,7 @@ from ._core.settings import Settings
 from ._options import Options
 from ._steps import polynomial
 
-_DEFAULT_SAMPLES = {"exact": 0, "sketch": 256, "sample": 1024}
+_METHODS = ("exact", "sketch", "sample")
 _MAX_SAMPLES = 10**7
 _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
@@ -36,7 +36,7 @@ def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
             valid = ", ".join(Options.__annotations__)
             raise TypeError(f"unexpected keyword argument {name!r}; the options are {valid}")
     method, progress = options.get("method", "exact"), options.get("progress")
-    check_choice(method, "method", tuple(_DEFAULT_SAMPLES))
+    check_choice(method, "method", _METHODS)
     coefficients, gain = polynomial(steps)
     return Settings(
         coefficients,
@@ -84,7 +84,7 @@ def _bytes(value: Any) -> int | None:
 
 def _samples(value: Any, method: str) -> int:
     if value is None:
-        return _DEFAULT_SAMPLES[method]
+        return 0
     if method == "exact":
         raise ValueError('samples needs method="sketch" or method="sample"')
     return as_integer(value, "samples", f"an integer from 1 to {_MAX_SAMPLES:,}", 1, _MAX_SAMPLES)

@@ -67,7 +67,7 @@ def grow(graph, **options):
 
 def igraph_merges(n, edges, steps=4):
     merges = as_igraph(n, edges).community_walktrap("weight", steps).merges
-    return [sorted(merge) for merge in merges]
+    return [list(merge) for merge in merges]
 
 
 def best_cut(adapter, n, edges):

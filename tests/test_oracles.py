@@ -64,7 +64,7 @@ def test_larger_graphs_give_igraphs_merges_and_cut(graph, steps):
         cluster_walktrap_py(graph, "weight", steps),
         graph.community_walktrap("weight", steps),
     )
-    assert ours.merges == [tuple(sorted(merge)) for merge in theirs.merges]
+    assert ours.merges == theirs.merges
     assert ours.as_clustering().membership == theirs.as_clustering().membership
 
 

@@ -16,7 +16,7 @@ class Settings(NamedTuple):
     max_memory: int | None
     progress: bool | None
     method: str
-    samples: int
+    samples: int  # 0 for the default
     seed: int
 
     def threads(self) -> int:

@@ -16,7 +16,7 @@ _METHODS = {
     "sketch": (sketch.claim_memory, sketch.merge_by_sketch),
     "sample": (sample.claim_memory, sample.merge_by_sample),
 }
-_MAX_SIZE = 2**30 - 1
+_MODEST_SIZE, _MAX_SIZE = 100_000, 2**30 - 1
 # In entries of the matrix times lanes: what plain Python does in about half a second, and
 # what compiled code does before a thread would have paid off.
 _INTERPRETED_WORK = 80_000
@@ -31,6 +31,10 @@ def build_tree(edges: Edges, settings: Settings) -> Tree:
     if max(n, m) > _MAX_SIZE:
         raise ValueError(f"the graph is too large: the limit is {_MAX_SIZE:,} nodes or edges")
     is_exact = settings.method == "exact"
+    if not (is_exact or settings.samples):
+        # A wider sketch is truer, and on a modest graph costs a fraction of a second.
+        is_costly = settings.method == "sketch" and n + m > _MODEST_SIZE
+        settings = settings._replace(samples=256 if is_costly else 1024)
     lanes = 1 + (n if is_exact else settings.samples) // 16
     work = (n + 2 * m) * lanes * len(settings.coefficients)
     quick = work < _QUICK_WORK
