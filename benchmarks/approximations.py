@@ -1,7 +1,5 @@
 """The sketch and the paper's sampling, against exact runs and against Leiden."""
 
-import statistics
-
 import graphs
 import numpy as np
 from measure import igraph_walktrap, leiden, measure, ours, timed
@@ -98,17 +96,19 @@ def small_graphs(files):
     )
 
 
-def distance_error(matrix, tree, checked=100):
-    """Return the median relative error of r, over merges spread through the tree."""
+def distance_errors(matrix, tree, checked=100):
+    """Return the median relative errors of r and of the vectors, over a spread of merges.
+
+    Sampling noise is independent of the true vectors, so its square adds to r squared.
+    """
     n = len(tree.nodes)
-    members, errors = [[vertex] for vertex in range(n)], []
+    members, ratios = [[vertex] for vertex in range(n)], []
     for step, (a, b) in enumerate(tree.merges.tolist()):
         one, other = members[a], members[b]
         members.append(one + other)
         if step % (n // checked) == 0 and (truth := walktrap_distance(matrix, one, other)) > 1e-12:
-            found = np.sqrt(tree.delta_sigma[step] * n * (1 / len(one) + 1 / len(other)))
-            errors.append(abs(found / truth - 1))
-    return statistics.median(errors)
+            ratios.append(tree.delta_sigma[step] * n * (1 / len(one) + 1 / len(other)) / truth**2)
+    return np.median(abs(np.sqrt(ratios) - 1)), np.median(np.sqrt(abs(np.array(ratios) - 1)))
 
 
 def convergence():
@@ -117,11 +117,11 @@ def convergence():
 
     def row(method, samples):
         time, modularity, rand = five_seeds(matrix, exact.labels(), method=method, samples=samples)
-        error = distance_error(
-            matrix, walktrap_dendrogram(matrix, method=method, samples=samples, seed=0)
-        )
-        figures = f"{error:.4f}", f"{error * samples**0.5:.2f}", f"{modularity:.3f}", f"{rand:.2f}"
-        return [method, f"{samples:,}", seconds(time), *figures]
+        tree = walktrap_dendrogram(matrix, method=method, samples=samples, seed=0)
+        of_r, of_vectors = distance_errors(matrix, tree)
+        scaled = (of_r if method == "sketch" else of_vectors) * samples**0.5
+        errors = f"{of_r:.3f}", "" if method == "sketch" else f"{of_vectors:.2f}", f"{scaled:.2f}"
+        return [method, f"{samples:,}", seconds(time), *errors, f"{modularity:.3f}", f"{rand:.2f}"]
 
     runs = [("sketch", 4**k) for k in range(3, 7)] + [("sample", 4**k) for k in range(3, 8)]
     header = [
@@ -129,6 +129,7 @@ def convergence():
         "samples",
         "time",
         "error of r",
+        "of the vectors",
         "times √samples",
         "modularity",
         "Rand index against exact",
