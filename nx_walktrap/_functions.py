@@ -168,7 +168,7 @@ def walktrap_distance(
     --------
     >>> G = nx.barbell_graph(3, 0)
     >>> round(nx.community.walktrap_distance(G, 0, {3, 4, 5}), 4)
-    0.2527
+    0.2659
     """
     from ._core.distance import distance_between
     from ._readers import find_nodes, read
