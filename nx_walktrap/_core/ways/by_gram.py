@@ -14,8 +14,10 @@ from ..sources.differences import DifferenceWalks
 from ..sources.gram import ALLOWED, DONE, Gram, first_distances
 from ..sources.members import single_members
 from ..sources.table import Table, tabulate
+from ..walks.ordering import localize
 from ..walks.panel import Walk
 from ..walks.survey import edge_distances
+from ..walks.transition import build_transition
 from ..walks.twins import Twins
 from . import plan
 from .by_blocks import survey_all
@@ -28,12 +30,14 @@ def merge_by_gram(
     walk: Walk,
     trial: Trial,
     twins: Twins,
-    folded: Walk,
     doubled_trial: Trial,
     room: int,
 ) -> Ward:
-    """Merge with a table over the classes of twins; `folded` is the walk on those."""
-    stride, late = doubled_trial.stride(0), plan.late_steps(folded.matrix, doubled_trial)
+    """Merge with a table over the classes of twins."""
+    folded = walk
+    if len(twins.folded.degree) < len(graph.degree):
+        folded = walk._replace(matrix=localize(build_transition(twins.folded)))
+    stride, late = doubled_trial.stride(0), plan.late_steps(twins.folded, doubled_trial)
     source, squared = _start(
         graph, walk, twins, folded, tabulate(run, folded.doubled(), stride, late)
     )

@@ -73,12 +73,9 @@ def _candidates(run: Run, graph: Graph, room: int) -> Iterator[Candidate]:
 
     doubled = plan.try_panels(run, walk.doubled())
     twins = fold_twins(graph, build_transition(graph))
-    folded = walk
-    if len(twins.folded.degree) < n:
-        folded = walk._replace(matrix=localize(build_transition(twins.folded)))
-    gram = plan.by_gram(graph, folded.matrix, trial, doubled)
+    gram = plan.by_gram(graph, walk.matrix, twins, trial, doubled)
     ways += [
-        (gram, partial(merge_by_gram, run, graph, walk, trial, twins, folded, doubled, room)),
+        (gram, partial(merge_by_gram, run, graph, walk, trial, twins, doubled, room)),
         (
             plan.by_columns(graph, trial, doubled),
             partial(merge_by_columns, run, graph, walk, trial, doubled, room),

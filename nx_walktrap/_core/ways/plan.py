@@ -17,6 +17,7 @@ from ..sources.table import table_entries
 from ..walks.panel import PULLS, WORK, Walk, panel_count
 from ..walks.survey import Sums, survey, zero_sums
 from ..walks.transition import Transition
+from ..walks.twins import Twins
 
 _MULTIPLY = 1.6e-9  # one entry of S times a lane
 _NEW_BYTE = 0.6e-9  # the first touch of memory
@@ -122,17 +123,25 @@ def _mixed_seconds(graph: Graph, trial: Trial) -> float:
     return _cancelled_seconds(graph, trial) + share * _survey_seconds(graph, trial)
 
 
-def late_steps(folded: Transition, doubled: Trial) -> int:
+def _entries(graph: Graph) -> int:
+    """Count the entries of a graph's S."""
+    return len(graph.degree) + 2 * len(graph.low)
+
+
+def late_steps(folded: Graph, doubled: Trial) -> int:
     """Count the steps to take over the whole table; the panels' last one is halved anyway."""
-    pays = len(folded.column) >= max(_LONG_ROWS * len(folded.scale), _MANY_ENTRIES)
+    pays = _entries(folded) >= max(_LONG_ROWS * len(folded.degree), _MANY_ENTRIES)
     return max(round(doubled.pulls) - 1, 0) if pays else 0
 
 
-def by_gram(graph: Graph, folded: Transition, trial: Trial, doubled: Trial) -> Way:
+def by_gram(graph: Graph, matrix: Transition, twins: Twins, trial: Trial, doubled: Trial) -> Way:
     """Estimate the table of inner products, with room to coarsen it."""
-    n, m = len(graph.degree), len(graph.low)
-    size = 8 * table_entries(folded.span[:, 0])
-    work = doubled.work * len(folded.column) / (n + 2 * m) * panel_count(len(folded.scale))
+    folded = twins.folded
+    component = np.empty(len(folded.degree), np.int32)
+    component[twins.class_of] = matrix.span[matrix.row_of, 0]
+    component.sort()
+    size = 8 * table_entries(np.searchsorted(component, component).astype(np.int32))
+    work = doubled.work * _entries(folded) / _entries(graph) * panel_count(len(component))
     seconds = (0.45 if late_steps(folded, doubled) else 0.8) * work * _MULTIPLY
     seconds += size * (_NEW_BYTE + _TABLE_BYTE) + _mixed_seconds(graph, trial)
     return Way("gram", seconds, size + size // 8)
@@ -148,8 +157,7 @@ def by_columns(graph: Graph, trial: Trial, doubled: Trial) -> Way:
 
 def by_differences(graph: Graph, trial: Trial) -> Way:
     """Estimate a walk for each distance, from communities that lie all over the graph."""
-    n, m = len(graph.degree), len(graph.low)
     # Sixteen communities reach more than sixteen neighbouring vertices, but not more than all.
-    work = min(32 * trial.work, 4 * trial.work + 4 * (n + 2 * m))
+    work = min(32 * trial.work, 4 * trial.work + 4 * _entries(graph))
     seconds = _distances(graph) * (work / WIDTH * _MULTIPLY + _DISPATCH)
     return Way("differences", _survey_seconds(graph, trial) + seconds, 0)
