@@ -12,11 +12,12 @@ from typing import NamedTuple
 import graphs
 import numpy as np
 import psutil
+from numba.core import event
 from report import RESULTS
 
 STORE = RESULTS / "measurements"
 # A call is repeated up to so many times, for as long as that takes less than the budget.
-REPEATS, BUDGET_SECONDS = 3, 6
+REPEATS, BUDGET_SECONDS = 7, 10
 
 
 class Result(NamedTuple):
@@ -26,6 +27,7 @@ class Result(NamedTuple):
     labels: np.ndarray
     modularity: float
     size: tuple[int, int]  # vertices, edges
+    compiled: bool  # whether the first call needed a kernel that `warm_up` had not
 
 
 def ours(graph, weights, **options):
@@ -50,7 +52,10 @@ def measure(call, source, timeout=7200, repeats=REPEATS, **options):
     words = [call.__name__, graphs.name_of(source), *(f"{k}={v}" for k, v in options.items())]
     file = STORE / " ".join(words)
     if not file.exists():
-        file.write_bytes(pickle.dumps(_measure(call, source, timeout, repeats, options)))
+        result = _measure(call, source, timeout, repeats, options)
+        if result and result.compiled:  # The kernel is on disk now.
+            result = _measure(call, source, timeout, repeats, options)
+        file.write_bytes(pickle.dumps(result))
     return pickle.loads(file.read_bytes())
 
 
@@ -79,14 +84,15 @@ def _work(sender, call, source, repeats, options):
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")  # Forget the peak of building the graph.
     before = psutil.Process().memory_info().rss
-    seconds, result = timed(lambda: call(graph, weights, **options))
+    with event.install_recorder("numba:compile") as compiling:
+        seconds, result = timed(lambda: call(graph, weights, **options))
     times, peak = [seconds], _peak_bytes()
     while len(times) < repeats and sum(times) < BUDGET_SECONDS:
         times.append(timed(lambda: call(graph, weights, **options))[0])
     labels = (result if call is leiden else result.as_clustering()).membership
     modularity, size = graph.modularity(labels, weights), (graph.vcount(), graph.ecount())
-    median = statistics.median(times)
-    sender.send(Result(median, peak - before, peak, np.array(labels), modularity, size))
+    median, compiled = statistics.median(times), bool(compiling.buffer)
+    sender.send(Result(median, peak - before, peak, np.array(labels), modularity, size, compiled))
 
 
 def warm_up():

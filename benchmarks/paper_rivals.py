@@ -53,21 +53,21 @@ METHODS = {
         30_000,
         lambda g: cluster_walktrap_py(g, steps=2, progress=False).as_clustering(),
     ),
-    "igraph, 5 steps": (3000, lambda g: g.community_walktrap(steps=5).as_clustering()),
-    "igraph, 2 steps": (3000, lambda g: g.community_walktrap(steps=2).as_clustering()),
-    "fast greedy": (3000, lambda g: g.community_fastgreedy().as_clustering()),
+    "igraph, 5 steps": (10_000, lambda g: g.community_walktrap(steps=5).as_clustering()),
+    "igraph, 2 steps": (10_000, lambda g: g.community_walktrap(steps=2).as_clustering()),
+    "fast greedy": (10_000, lambda g: g.community_fastgreedy().as_clustering()),
     "Girvan-Newman": (100, lambda g: g.community_edge_betweenness().as_clustering()),
-    "leading eigenvector": (3000, lambda g: g.community_leading_eigenvector()),
+    "leading eigenvector": (30_000, lambda g: g.community_leading_eigenvector()),
     "MCL": (1000, mcl),
     "Leiden": (30_000, lambda g: g.community_leiden("modularity", n_iterations=2)),
-    "Infomap": (3000, lambda g: g.community_infomap(trials=1)),
+    "Infomap": (30_000, lambda g: g.community_infomap(trials=1)),
 }
 
 
-def compare(family, sizes):
+def compare(family):
     """Return each method's rows of (size, mean corrected Rand index, mean seconds)."""
     results = {name: [] for name in METHODS}
-    for n in sizes:
+    for n in SIZES:
         cases = [(graph.to_igraph()[0], graph.labels) for graph in family(n)]
         for name, (largest, method) in METHODS.items():
             if n <= largest:
@@ -83,14 +83,14 @@ def run(files):
     random.seed(0)  # igraph draws from Python's generator.
     warm_up()
     figure = Figure((10, 7), layout="constrained")
-    families = (homogeneous, SIZES), (heterogeneous, SIZES[:4])
-    for (quality, time), (family, sizes) in zip(figure.subplots(2, 2), families, strict=True):
-        results = compare(family, sizes)
+    families = homogeneous, heterogeneous
+    for (quality, time), family in zip(figure.subplots(2, 2), families, strict=True):
+        results = compare(family)
         rows = [
             [name, *(f"{rand:.2f}, {took:.2g} s" for _, rand, took in found)]
             for name, found in results.items()
         ]
-        header = ["method", *(f"{n:,}" for n in sizes)]
+        header = ["method", *(f"{n:,}" for n in SIZES)]
         table(
             f"Rand index and time, {family.__name__}",
             header,
