@@ -87,7 +87,7 @@ def run(files):
     for (quality, time), family in zip(figure.subplots(2, 2), families, strict=True):
         results = compare(family)
         rows = [
-            [name, *(f"{rand:.2f}, {took:.2g} s" for _, rand, took in found)]
+            [name, *(f"{rand:.2f}, {float(format(took, '.2g')):g} s" for _, rand, took in found)]
             for name, found in results.items()
         ]
         header = ["method", *(f"{n:,}" for n in SIZES)]
