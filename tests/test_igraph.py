@@ -2,6 +2,7 @@ import pickle
 
 import igraph
 import networkx as nx
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from support import BARBELL, HALVES, TRIANGLES, as_igraph, from_networkx, unweighted
@@ -86,3 +87,18 @@ def test_patches_nest_and_end_on_an_error():
     with pytest.raises(KeyError):
         fail_inside()
     assert igraph.Graph.community_walktrap is ORIGINAL
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_dense_graph_with_loops_and_parallel_edges_is_read_whole(directed):
+    rng = np.random.default_rng(0)
+    ends, weights = rng.integers(1, 199, size=(12_000, 2)), rng.random(12_000).tolist()
+    graph = igraph.Graph(200, ends.tolist(), directed=directed)
+    assert (any(graph.is_loop()), graph.has_multiple()) == (True, True)
+    assert cluster_walktrap_py(graph, weights).merges == graph.community_walktrap(weights).merges
+
+
+def test_a_bad_weight_in_a_dense_graph_is_named_with_its_direction():
+    graph = igraph.Graph(10, [(0, 1)] * 12_000 + [(7, 3)], directed=True)
+    with pytest.raises(ValueError, match=r"edge 12000 \(7, 3\) has the negative weight"):
+        cluster_walktrap_py(graph, [1] * 12_000 + [-1])

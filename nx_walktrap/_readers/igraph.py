@@ -2,6 +2,7 @@
 
 import gc
 import marshal
+from array import array
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from .._core.graph import Edges
 from .weights import WeightError, as_weights, warn_if_misspelt
 
-_MANY_EDGES = 10_000
+_MANY_EDGES, _MANY_PER_VERTEX = 10_000, 4
 # Version 2 of marshal's format flattens a list of pairs twice as fast as NumPy can. Each list,
 # tuple and integer is a byte for its type and four for its length or value.
 _INT32, _FIRST_END, _STRIDES = np.dtype("<i4"), 11, (5, 15)
@@ -20,7 +21,8 @@ _INT32, _FIRST_END, _STRIDES = np.dtype("<i4"), 11, (5, 15)
 def read_igraph(graph: Any, weights: Any) -> Edges:
     """Read with igraph's meaning of `weights`: None, an attribute's name, or one for each edge."""
     m = graph.ecount()
-    ends = _read_ends(graph, m)
+    is_dense = m > _MANY_EDGES and m > _MANY_PER_VERTEX * graph.vcount()
+    ends = _ends_by_vertex(graph, m) if is_dense else _ends_by_edge(graph, m)
     tails, heads = ends[0], ends[1]
     if weights is None:
         return Edges(graph.vcount(), tails, heads, np.ones(m))
@@ -29,8 +31,8 @@ def read_igraph(graph: Any, weights: Any) -> Edges:
         raise WeightError(f"weights has {len(values)} values, but the graph has {m} edges")
 
     def describe(edge: int) -> str:
-        nodes = _labels(graph)
-        return f"edge {edge} ({nodes[tails[edge]]!r}, {nodes[heads[edge]]!r})"
+        nodes, (tail, head) = _labels(graph), graph.es[edge].tuple
+        return f"edge {edge} ({nodes[tail]!r}, {nodes[head]!r})"
 
     return Edges(graph.vcount(), tails, heads, as_weights(values, describe))
 
@@ -47,7 +49,20 @@ def read_like_networkx(graph: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
     return _labels(graph), read_igraph(graph, weight)
 
 
-def _read_ends(graph: Any, m: int) -> Any:
+def _ends_by_vertex(graph: Any, m: int) -> Any:
+    """Find each edge's lower and higher end. Short lists reuse memory; one of all edges cannot."""
+    n, edges, stops = graph.vcount(), array("I"), [0]
+    for vertex in range(n):
+        edges.fromlist(graph.incident(vertex, "all"))
+        stops.append(len(edges))
+    vertices = np.repeat(np.arange(n, dtype=np.int32), np.diff(stops))
+    low, high = np.full(m, n, np.int32), np.zeros(m, np.int32)
+    np.minimum.at(low, np.asarray(edges), vertices)
+    np.maximum.at(high, np.asarray(edges), vertices)
+    return low, high
+
+
+def _ends_by_edge(graph: Any, m: int) -> Any:
     # igraph gives a tuple for each edge, and collecting among millions of them doubles the time.
     pause = m > _MANY_EDGES and gc.isenabled()
     if pause:
