@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints, Longs
 from ..runtime.jit import helper, kernel
 from ..runtime.lanes import WIDTH, load, store
 from .gram import ALLOWED, DONE, Gram
-from .table import Table, table_entries, zero_table
+from .table import Table, first_rows, table_entries, zero_table
 
 # In units of one entry of the fine table read in order: a scattered look-up, the first touch of
 # a coarse entry, and a group visited for a community.
@@ -34,7 +34,7 @@ def coarsen(source: Gram, room: int) -> Gram:
     communities = np.flatnonzero(length)
     communities = communities[np.argsort(groups[start[communities]], kind="stable")]
     component = fine.first[groups[start[communities]]]
-    first = np.searchsorted(component, component).astype(np.int32)
+    first = first_rows(component)
     entries = table_entries(first)
     visits = int((np.bincount(fine.first)[component]).sum())
     price = len(fine.values) + _NEW_ENTRY * entries + _VISIT * visits

@@ -41,6 +41,11 @@ class Table(NamedTuple):
     first: Ints  # of each row: the first row of its component
 
 
+def first_rows(component: Ints) -> Ints:
+    """Return `Table.first` for rows whose components are in ascending order."""
+    return np.searchsorted(component, component).astype(np.int32)
+
+
 def _lengths(first: Ints) -> Longs:
     """Return the length of each panel's rows."""
     left = first[::WIDTH]

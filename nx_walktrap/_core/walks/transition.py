@@ -25,6 +25,12 @@ class Transition(NamedTuple):
     span: Ints  # n x 2: a range of rows that no walk from this row leaves
 
 
+@inline
+def entry_count(graph: Graph) -> int:
+    """Count the entries of a graph's S."""
+    return len(graph.degree) + 2 * len(graph.low)
+
+
 @allocator
 def empty_transition(n: int, entries: int) -> Transition:
     """Allocate for `n` rows."""
@@ -44,7 +50,7 @@ def empty_transition(n: int, entries: int) -> Transition:
 def build_transition(graph: Graph) -> Transition:
     """Build S with its rows in the order of the vertices. O(n + m)."""
     n = len(graph.degree)
-    matrix = empty_transition(n, n + 2 * len(graph.low))
+    matrix = empty_transition(n, entry_count(graph))
     _fill(matrix, graph, np.empty(n, np.int64))
     return matrix
 

@@ -13,10 +13,10 @@ from ..runtime.lanes import WIDTH
 from ..runtime.run import Run
 from ..sources.blocks import BYTES_PER_BLOCK, MAX_BLOCKS, empty_harvest
 from ..sources.members import CANCELLATION
-from ..sources.table import table_entries
+from ..sources.table import first_rows, table_entries
 from ..walks.panel import PULLS, WORK, Walk, panel_count
 from ..walks.survey import Sums, survey, zero_sums
-from ..walks.transition import Transition
+from ..walks.transition import Transition, entry_count
 from ..walks.twins import Twins
 
 _MULTIPLY = 1.6e-9  # one entry of S times a lane
@@ -123,14 +123,9 @@ def _mixed_seconds(graph: Graph, trial: Trial) -> float:
     return _cancelled_seconds(graph, trial) + share * _survey_seconds(graph, trial)
 
 
-def _entries(graph: Graph) -> int:
-    """Count the entries of a graph's S."""
-    return len(graph.degree) + 2 * len(graph.low)
-
-
 def late_steps(folded: Graph, doubled: Trial) -> int:
     """Count the steps to take over the whole table; the panels' last one is halved anyway."""
-    pays = _entries(folded) >= max(_LONG_ROWS * len(folded.degree), _MANY_ENTRIES)
+    pays = entry_count(folded) >= max(_LONG_ROWS * len(folded.degree), _MANY_ENTRIES)
     return max(round(doubled.pulls) - 1, 0) if pays else 0
 
 
@@ -139,9 +134,8 @@ def by_gram(graph: Graph, matrix: Transition, twins: Twins, trial: Trial, double
     folded = twins.folded
     component = np.empty(len(folded.degree), np.int32)
     component[twins.class_of] = matrix.span[matrix.row_of, 0]
-    component.sort()
-    size = 8 * table_entries(np.searchsorted(component, component).astype(np.int32))
-    work = doubled.work * _entries(folded) / _entries(graph) * panel_count(len(component))
+    size = 8 * table_entries(first_rows(np.sort(component)))
+    work = doubled.work * entry_count(folded) / entry_count(graph) * panel_count(len(component))
     seconds = (0.45 if late_steps(folded, doubled) else 0.8) * work * _MULTIPLY
     seconds += size * (_NEW_BYTE + _TABLE_BYTE) + _mixed_seconds(graph, trial)
     return Way("gram", seconds, size + size // 8)
@@ -158,6 +152,6 @@ def by_columns(graph: Graph, trial: Trial, doubled: Trial) -> Way:
 def by_differences(graph: Graph, trial: Trial) -> Way:
     """Estimate a walk for each distance, from communities that lie all over the graph."""
     # Sixteen communities reach more than sixteen neighbouring vertices, but not more than all.
-    work = min(32 * trial.work, 4 * trial.work + 4 * _entries(graph))
+    work = min(32 * trial.work, 4 * trial.work + 4 * entry_count(graph))
     seconds = _distances(graph) * (work / WIDTH * _MULTIPLY + _DISPATCH)
     return Way("differences", _survey_seconds(graph, trial) + seconds, 0)
