@@ -9,9 +9,9 @@ from caps import WEB_OPTIONS
 from measure import igraph_walktrap, measure, ours
 from report import table
 
-from nx_walktrap._core.tree import build_tree
+from nx_walktrap._arguments.settings import read_settings
+from nx_walktrap._core.build import build_tree
 from nx_walktrap._readers import read
-from nx_walktrap._settings import read_settings
 
 TABLE_1 = {
     "edges, m": "47,000",

@@ -7,7 +7,8 @@ library, and the names below on first use.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from . import _attach
+from ._api import attach as _attach
+from ._api import former as _former
 
 __version__ = "0.1.0"
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Series",
     "cluster_walktrap_py",
     "patch_igraph",
+    "precompile",
     "unpatch_igraph",
     "walktrap",
     "walktrap_communities",
@@ -25,25 +27,27 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Continuous": "._steps",
-    "Series": "._steps",
-    "Dendrogram": "._dendrogram",
-    "cluster_walktrap_py": "._igraph",
-    "patch_igraph": "._igraph",
-    "unpatch_igraph": "._igraph",
+    "precompile": "._api.precompile",
+    "Continuous": "._arguments.steps",
+    "Series": "._arguments.steps",
+    "Dendrogram": "._tree.dendrogram",
+    "cluster_walktrap_py": "._api.igraph",
+    "patch_igraph": "._api.igraph",
+    "unpatch_igraph": "._api.igraph",
 }
 
 if TYPE_CHECKING:
-    from ._dendrogram import Dendrogram
-    from ._functions import (
+    from ._api.igraph import cluster_walktrap_py, patch_igraph, unpatch_igraph
+    from ._api.networkx import (
         walktrap,
         walktrap_communities,
         walktrap_dendrogram,
         walktrap_distance,
         walktrap_partitions,
     )
-    from ._igraph import cluster_walktrap_py, patch_igraph, unpatch_igraph
-    from ._steps import Continuous, Series
+    from ._api.precompile import precompile
+    from ._arguments.steps import Continuous, Series
+    from ._tree.dendrogram import Dendrogram
 else:
 
     def __getattr__(name: str) -> object:
@@ -61,4 +65,5 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
+_former.install()
 _attach.install()

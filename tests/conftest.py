@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import hypothesis
@@ -14,6 +16,12 @@ hypothesis.settings.register_profile(
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Compile once, before any worker starts. Tests then run on kernels, unless they say not."""
+    if not hasattr(session.config, "workerinput"):
+        subprocess.run([sys.executable, "-m", "nx_walktrap"], check=True, stdout=subprocess.DEVNULL)
 
 
 @pytest.fixture

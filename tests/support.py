@@ -1,9 +1,12 @@
 """Graphs for tests, as (n, [(u, v, weight), ...]), and ways to hand them over."""
 
+import math
 import subprocess
 import sys
 import textwrap
 from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
 from unittest import mock
 
 import igraph
@@ -14,8 +17,11 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram
-from nx_walktrap._core import tree
-from nx_walktrap._core.ways import exact
+from nx_walktrap._core import build, compiled
+from nx_walktrap._core.distances import blocks, plan, problem, short, window
+from nx_walktrap._core.walks.twins import fold_twins
+
+DATA = Path(__file__).parent / "data"
 
 
 def unweighted(pairs):
@@ -102,22 +108,59 @@ def random_graphs(draw, weighted=True, most=40):
     return n, [(u, v, float(weight)) for (u, v), weight in zip(pairs, weights, strict=True)]
 
 
-WAYS = ["blocks", "gram", "columns", "differences"]
+SHAPES = {
+    "grid": nx.grid_2d_graph(9, 11),
+    "cycle": nx.cycle_graph(70),
+    "star": nx.star_graph(80),
+    "cliques": nx.ring_of_cliques(9, 8),
+    "bipartite": nx.complete_bipartite_graph(7, 50),
+    "hubs": nx.barabasi_albert_graph(150, 1, seed=0),
+    "small world": nx.powerlaw_cluster_graph(150, 3, 0.5, seed=0),
+    "pieces": nx.disjoint_union_all(
+        [nx.karate_club_graph(), nx.empty_graph(3), nx.path_graph(21), nx.karate_club_graph()]
+    ),
+}
+
+
+def window_of(slots, late_steps=0, is_dense=False, patience=math.inf):
+    """Make the estimate of a window of so many slots, or of `slots(n)`."""
+
+    def estimate(given, to_beat):
+        twins = fold_twins(given.graph, given.walk.matrix)
+        spread = given.measure_panels(given.walk._replace(matrix=twins.matrix).doubled())
+        count = 16 * math.ceil(slots(len(twins.size)) / 16) if callable(slots) else slots
+        if is_dense:
+            spread = spread._replace(work=math.inf)
+        chosen = window.Plan(twins, spread, count, late_steps, is_dense, patience)
+        return problem.Estimate(1, 0, partial(window.merge, given, chosen))
+
+    return estimate
+
+
+SOURCES = {
+    "blocks": blocks.estimate,
+    "whole table": window_of(lambda n: n + 32),
+    "window": window_of(lambda n: max(n // 3, 32)),
+    "columns": window_of(lambda n: 16 + math.isqrt(40 * n), patience=0),
+    "most of the table": window_of(lambda n: max(2 * n // 3, 32)),
+    "dense": window_of(lambda n: n, is_dense=True),
+    "short walks": lambda given, _: problem.Estimate(1, 0, partial(short.merge, given, 9)),
+    "differences": window_of(0),
+}
 
 
 @contextmanager
-def forced(way, threaded=False):
-    """Compute exact distances in one way, however small the graph."""
-    candidates = exact._candidates
-
-    def only(*arguments):
-        return (each for each in candidates(*arguments) if each[0].name == way)
-
+def forced(source, threaded=False):
+    """Take exact distances from one source, a name or an estimate, however small the graph."""
+    if source == "plain":
+        with mock.patch.object(build._Walktrap, "run", lambda job: job.plain(math.inf)):
+            yield
+        return
     with (
-        mock.patch.object(exact, "_candidates", only),
-        mock.patch.object(exact, "SMALL", 0),
-        mock.patch.object(tree, "SMALL", 0),
-        mock.patch.object(tree, "_QUICK_WORK", 0 if threaded else tree._QUICK_WORK),
+        mock.patch.object(plan, "SOURCES", [mock.Mock(estimate=SOURCES.get(source, source))]),
+        mock.patch.object(problem, "SMALL", 0),
+        mock.patch.object(compiled, "SMALL", 0),
+        mock.patch.object(compiled, "_QUICK_WORK", 0 if threaded else compiled._QUICK_WORK),
     ):
         yield
 

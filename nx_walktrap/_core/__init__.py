@@ -1,1 +1,1 @@
-"""From one validated graph to its merges. Nothing here imports a graph library."""
+"""From edges to merges. Nothing here imports a graph library. Start reading at `plain`."""

@@ -5,27 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, Longs
-from .runtime.jit import allocator, helper, kernel
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.jit import allocator, helper, kernel
 
-# After centring, weights stay within 2**-_SPAN and 2**_SPAN, so that sums cannot overflow.
-_SPAN = 900
-
-
-class Edges(NamedTuple):
-    """Edges as the caller listed them, with finite weights that are not negative."""
-
-    n: int
-    tails: Ints
-    heads: Ints
-    weights: Floats
-
-    def count_components(self) -> int:
-        """Count the connected components; an edge of weight zero connects too."""
-        from scipy.sparse import coo_array, csgraph
-
-        links = coo_array((np.ones(len(self.tails)), (self.tails, self.heads)), (self.n, self.n))
-        return int(csgraph.connected_components(links, directed=False)[0])
+from .records import SPAN, Edges
 
 
 class Graph(NamedTuple):
@@ -81,7 +64,7 @@ def _fold(
         low = min(edges.tails[edge], edges.heads[edge])
         high = max(edges.tails[edge], edges.heads[edge])
         weight = edges.weights[edge] / unit
-        if weight < 2.0**-_SPAN:
+        if weight < 2.0**-SPAN:
             weight = 0.0
         for end in (low, high):
             graph.strength[end] += weight
@@ -120,7 +103,7 @@ def _unit(weights: Floats) -> float:
     if most == 0:
         return 1.0
     top = math.log2(most)
-    return math.ldexp(1.0, min(math.floor(max((math.log2(least) + top) / 2, top - _SPAN)), 1023))
+    return math.ldexp(1.0, min(math.floor(max((math.log2(least) + top) / 2, top - SPAN)), 1023))
 
 
 @helper

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
-import networkx as nx
+from nx_walktrap._core.records import Edges
 
-from .._core.graph import Edges
 from .igraph import read_like_networkx
 from .matrix import read_matrix
 from .networkx import read_networkx
@@ -15,7 +14,8 @@ from .networkx import read_networkx
 
 def read(graph: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
     """Read any kind of graph, with NetworkX's meaning of `weight`."""
-    if isinstance(graph, nx.Graph):
+    networkx = sys.modules.get("networkx")
+    if networkx is not None and isinstance(graph, networkx.Graph):
         return read_networkx(graph, weight)
     igraph = sys.modules.get("igraph")
     if igraph is not None and isinstance(graph, igraph.Graph):
@@ -37,7 +37,9 @@ def find_nodes(nodes: Sequence[Any], a: Any, b: Any) -> tuple[list[int], list[in
         vertices = set()
         for node in [given] if single or not isinstance(given, Iterable) else given:
             if (vertex := find(node)) is None:
-                raise nx.NodeNotFound(f"node {node!r}, given in {name}, is not in the graph")
+                from networkx import NodeNotFound
+
+                raise NodeNotFound(f"node {node!r}, given in {name}, is not in the graph")
             vertices.add(vertex)
         if not vertices:
             raise ValueError(f"{name} must be a node or a set of nodes that is not empty")

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.graph import Edges
+from nx_walktrap._core.records import Edges
+
 from .weights import WeightError, as_weights, warn_if_misspelt
 
 _MANY_EDGES, _MANY_PER_VERTEX = 10_000, 4

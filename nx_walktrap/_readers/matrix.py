@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._core.arrays import Array, Floats
-from .._core.graph import Edges
+from nx_walktrap._core.records import Edges
+from nx_walktrap._runtime.arrays import Array, Floats
+
 from .weights import as_weights
 
 # Row, column, the entry and its mirror image, wherever either is not zero.

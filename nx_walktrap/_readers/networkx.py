@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.graph import Edges
+from nx_walktrap._core.records import Edges
+
 from .weights import as_weights, check_attribute_name, warn_if_misspelt
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import Floats
-from .._warnings import warn
+from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.warnings import warn
 
 _TOP_BYTE = 7 if sys.byteorder == "little" else 0
 

@@ -5,10 +5,9 @@ Throughout, communities of sizes `a` and `b` merge, and `c` is the size of a nei
 
 import math
 
-from ..runtime.jit import inline
+from nx_walktrap._runtime.jit import inline
 
-# A distance below this share of the vectors' length is rounding noise, and counts as zero.
-_NOISE = 1e-13
+from ..records import NOISE
 
 
 @inline
@@ -20,7 +19,7 @@ def ward_cost(a: float, b: float, squared_distance: float) -> float:
 @inline
 def denoise(squared_distance: float, squared_lengths: float) -> float:
     """Let twins tie at zero, however their walks were rounded."""
-    return squared_distance if squared_distance > _NOISE**2 * squared_lengths else 0.0
+    return squared_distance if squared_distance > NOISE**2 * squared_lengths else 0.0
 
 
 @inline

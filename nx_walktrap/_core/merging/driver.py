@@ -5,13 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.jit import kernel
+from nx_walktrap._runtime.run import Run
+
 from ..graph import Graph
-from ..runtime.jit import kernel
-from ..runtime.run import Run
+from .cheapest import NO_PAIR, UNSORTED
 from .early import compute_early
 from .queue import sort_batch, take_batch
-from .ward import FINISHED, MERGED, STARVED, UNSORTED, Source, Ward, advance, start_ward
+from .source import Source, expect, squared_distance
+from .state import MERGED, Ward, start_ward
+from .ward import MISSING, advance
 
 _SLICE_SECONDS = 0.05
 _FIRST_BUDGET = 1024
@@ -20,24 +24,24 @@ _TASK_SECONDS = 7e-4
 
 
 def merge_all(
-    run: Run, ward: Ward, source: Callable[[], Source], feed: Callable[[], None] | None = None
+    run: Run, ward: Ward, source: Source, supply: Callable[[], Source] | None = None
 ) -> Ward:
-    """Run to the end. `feed` supplies a missing distance, and may change what `source` gives."""
+    """Run to the end. `supply` finds a missing distance, and gives the source to go on with."""
     most = len(ward.costs) - 1
     run.progress.begin("merges", most)
     budget, seconds_each = _FIRST_BUDGET, 1e-5
     while True:
         started = time.perf_counter()
-        status = advance(ward, source(), budget)
-        if status == FINISHED:
+        status = advance(ward, source, budget)
+        if status == NO_PAIR:
             run.progress.reach(most)
             return ward
         run.progress.reach(int(ward.counts[MERGED]))
         if status == UNSORTED:
-            seconds_each = _next_batch(run, ward, source(), seconds_each)
-        elif status == STARVED:
-            assert feed is not None
-            feed()
+            seconds_each = _next_batch(run, ward, source, seconds_each)
+        elif status == MISSING:
+            assert supply is not None
+            source = supply()
         elif time.perf_counter() - started < _SLICE_SECONDS:
             budget = min(2 * budget, 16 * _FIRST_BUDGET)
         else:
@@ -63,7 +67,7 @@ def _next_batch(run: Run, ward: Ward, source: Source, seconds_each: float) -> fl
     return max(sum(spent) / max(count, 1), 1e-8)
 
 
-def merge_stored(run: Run, graph: Graph, source: Source) -> Ward:
+def merge_stored(run: Run, graph: Graph, source: Source, strict: bool) -> Ward:
     """Run from the start on a source that has every distance at hand."""
     squared = np.empty(len(graph.low))
 
@@ -71,12 +75,12 @@ def merge_stored(run: Run, graph: Graph, source: Source) -> Ward:
         _measure(source, graph, first, stop, squared)
 
     run.complete("edges", task, len(squared), _PAIRS_PER_TASK)
-    return merge_all(run, start_ward(graph, squared, run.settings.strict, True), lambda: source)
+    return merge_all(run, start_ward(graph, squared, strict, True), source)
 
 
 @kernel
 def _measure(source: Source, graph: Graph, first: int, stop: int, squared: Floats) -> None:
     for pair in range(first, stop):
-        source.expect(graph.high[min(pair + 8, stop - 1)], False)
-        source.expect(graph.high[min(pair + 2, stop - 1)], True)
-        squared[pair] = source.squared_distance(graph.low[pair], graph.high[pair], 1, 1)
+        expect(source, graph.high[min(pair + 8, stop - 1)], False)
+        expect(source, graph.high[min(pair + 2, stop - 1)], True)
+        squared[pair] = squared_distance(source, graph.low[pair], graph.high[pair], 1, 1)

@@ -9,14 +9,17 @@ import math
 
 import numpy as np
 
-from ..arrays import Ints
-from ..runtime.jit import inline, kernel
-from ..runtime.lanes import prefetch
+from nx_walktrap._runtime.arrays import Ints
+from nx_walktrap._runtime.jit import inline, kernel
+from nx_walktrap._runtime.lanes import prefetch
+
+from ..records import TIE
 from .costs import ward_cost
-from .heap import TIE, community_of, pair_of, sink
+from .heap import community_of, pair_of, sink
 from .pairs import EARLY, ESTIMATED, Pairs, best_entry, surface_best
 from .queue import NEVER
-from .ward import Source, Ward
+from .source import Source, expect, squared_distance
+from .state import Ward
 
 # Heap entries handled together: enough to overlap their cache misses, few enough to stay cached.
 _GROUP, _MOST_JOBS = 128, 1024
@@ -42,8 +45,8 @@ def _compute(ward: Ward, source: Source, horizon: float, first: int, stop: int, 
         for job in range(count):
             owner, place = jobs[min(job + 2, count - 1)]
             if _is_unknown(pairs, tags[start[owner] + place]):
-                source.expect(owner, True)
-                source.expect(community_of(tags[start[owner] + place]), True)
+                expect(source, owner, True)
+                expect(source, community_of(tags[start[owner] + place]), True)
             _raise_cost(ward, source, jobs[job, 0], start[jobs[job, 0]] + jobs[job, 1])
         for job in range(count - 1, -1, -1):  # Children before their parents.
             owner, place = jobs[job]
@@ -77,7 +80,7 @@ def _list_jobs(
     if not (pairs.size[owner] and pairs.owned[owner]):
         return count
     costs, tags, start, _ = pairs.lists
-    source.expect(owner, False)
+    expect(source, owner, False)
     jobs[count, 0], jobs[count, 1] = owner, 0
     job, count = count, count + 1
     while job < count:
@@ -85,7 +88,7 @@ def _list_jobs(
         tag = tags[start[owner] + place]
         prefetch(pairs.records, pair_of(tag))
         prefetch(pairs.size, community_of(tag))
-        source.expect(community_of(tag), False)
+        expect(source, community_of(tag), False)
         for child in range(2 * place + 1, min(2 * place + 3, pairs.owned[owner])):
             if costs[start[owner] + child] <= horizon and count < len(jobs):
                 jobs[count, 0], jobs[count, 1] = owner, child
@@ -109,7 +112,7 @@ def _raise_cost(ward: Ward, source: Source, owner: int, at: int) -> None:
     elif record["state"] == ESTIMATED:
         if math.isnan(record["truth"]):
             sizes = int(pairs.size[owner]), int(pairs.size[other])
-            squared = source.squared_distance(owner, other, sizes[0], sizes[1])
+            squared = squared_distance(source, owner, other, sizes[0], sizes[1])
             record["truth"] = ward_cost(float(sizes[0]), float(sizes[1]), squared)
         apart = 1 + 4 * TIE
         if record["truth"] > record["cost"] * apart > pairs.passed[0] * apart * apart:

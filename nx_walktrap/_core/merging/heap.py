@@ -3,12 +3,11 @@
 An entry is a cost and a tag, in two arrays. A heap is a stretch of them from `base` on.
 """
 
-from ..arrays import Floats, Longs
-from ..runtime.jit import inline
-from ..runtime.lanes import load, store
+from nx_walktrap._runtime.arrays import Floats, Longs
+from nx_walktrap._runtime.jit import inline
+from nx_walktrap._runtime.lanes import load, store
 
-# Costs this close are tied. Rounding them instead would split a tie that straddles a boundary.
-TIE = 1e-10
+from ..records import TIE
 
 
 @inline

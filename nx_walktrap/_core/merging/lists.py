@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Longs
-from ..runtime.jit import allocator, helper
+from nx_walktrap._runtime.arrays import Array, Longs
+from nx_walktrap._runtime.jit import allocator, helper
 
 
 class Lists(NamedTuple):

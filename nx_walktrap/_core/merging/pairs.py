@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Floats, Ints
+from nx_walktrap._runtime.arrays import Array, Floats, Ints
+from nx_walktrap._runtime.jit import allocator, helper, inline
+from nx_walktrap._runtime.lanes import prefetch
+
 from ..graph import Graph
-from ..runtime.jit import allocator, helper, inline
-from ..runtime.lanes import prefetch
 from .costs import lance_williams, lower_bound, ward_cost
-from .heap import community_of, heapify, make_tag, pair_of, pop, precedes
+from .heap import community_of, heapify, make_tag, pair_of, pop, precedes, sink
 from .lists import Lists, empty_lists, lay_out, make_room, replace_lists
 
 ESTIMATED, EXACT, GONE, EARLY = 0, 1, 2, 3
@@ -101,6 +102,13 @@ def best_entry(pairs: Pairs, community: int) -> tuple[float, int]:
     """Return the head of a community's heap as an entry of the queue."""
     head = pairs.lists.start[community]
     return pairs.lists.keys[head], make_tag(pair_of(pairs.lists.values[head]), community)
+
+
+@inline
+def reorder_best(pairs: Pairs, community: int, cost: float) -> None:
+    """Give the head of a community's heap another cost."""
+    costs, tags, start, _ = pairs.lists
+    sink(costs, tags, start[community], pairs.owned[community], 0, cost, tags[start[community]])
 
 
 @inline

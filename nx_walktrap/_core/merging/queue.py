@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Longs
-from ..runtime.jit import allocator, inline, kernel
-from .heap import TIE, pop, push, sink
+from nx_walktrap._runtime.arrays import Floats, Longs
+from nx_walktrap._runtime.jit import allocator, inline, kernel
+
+from ..records import TIE
+from .heap import make_tag, pair_of, pop, push, sink
 
 # The places in `Queue.counts`: the sizes of the three tiers, and the next entry of the batch.
 HEAP, BATCH, WAITING, CURSOR = 0, 1, 2, 3
@@ -76,6 +78,12 @@ def replace_first(queue: Queue, cost: float, tag: int) -> None:
     else:
         drop_first(queue)
         add(queue, cost, tag)
+
+
+@inline
+def hand_over_first(queue: Queue, merged: int) -> None:
+    """Let the first entry, whose owner has merged, stand for the new community."""
+    queue.tags[0] = make_tag(pair_of(queue.tags[0]), merged)
 
 
 @inline

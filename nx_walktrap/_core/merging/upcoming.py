@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Longs
-from ..runtime.jit import helper, inline
-from .heap import community_of, make_tag, pair_of, pop, push
-from .queue import HEAP
-from .ward import Ward
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.jit import helper, inline, kernel
 
-BYTES_PER_VISIT = 40
-_IN_QUEUE = 2**31 - 1
+from .heap import community_of, make_tag, pair_of, pop, push
+from .pairs import Pairs
+from .queue import HEAP
+from .state import Ward
+
+_IN_QUEUE, _LAST = 2**31 - 1, 2**63 - 1
 # The places in `Upcoming.counts`.
 _WAITING, _VISITED, LISTED = 0, 1, 2
 
@@ -73,3 +74,26 @@ def list_next(upcoming: Upcoming, ward: Ward) -> bool:
 def _wait(upcoming: Upcoming, cost: float, tag: int) -> None:
     counts = upcoming.counts
     counts[_WAITING] = push(upcoming.costs, upcoming.tags, counts[_WAITING], cost, tag)
+
+
+def next_communities(pairs: Pairs, urgent: list[int]) -> Longs:
+    """List the communities that have pairs: the `urgent` ones, then by their cheapest."""
+    ranks = np.full(len(pairs.size), _LAST, np.int64)
+    _rank(pairs, pairs.lists.keys.view(np.int64), ranks)
+    ranks[urgent] = -1
+    live = np.flatnonzero(ranks < _LAST)
+    return live[ranks[live].argsort()]
+
+
+@kernel
+def _rank(pairs: Pairs, cost_bits: Longs, ranks: Longs) -> None:
+    _, tags, start, _ = pairs.lists
+    for owner in range(len(ranks)):
+        if pairs.size[owner]:
+            for at in range(start[owner], start[owner] + pairs.owned[owner]):
+                other, pair = community_of(tags[at]), pair_of(tags[at])
+                if pairs.size[other]:
+                    # The cost to six digits, and then the pair, as ties are settled.
+                    rank = (max(cost_bits[at], 0) + 2**29) >> 30 << 30 | pair
+                    ranks[owner] = min(ranks[owner], rank)
+                    ranks[other] = min(ranks[other], rank)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Longs
-from ..runtime.jit import helper, kernel
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.jit import helper, kernel
+
 from .transition import Transition, append_entry, empty_transition
 
 _SAMPLE = 16

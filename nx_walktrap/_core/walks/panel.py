@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Floats, Ints, Longs
-from ..runtime.jit import allocator, helper, inline
-from ..runtime.lanes import (
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
+from nx_walktrap._runtime.jit import allocator, helper, inline, kernel
+from nx_walktrap._runtime.lanes import (
     LANE_BYTES,
     WIDTH,
     empty_lanes,
@@ -20,6 +20,7 @@ from ..runtime.lanes import (
     store,
     zero,
 )
+
 from .transition import Transition
 
 BYTES_PER_ROW = 3 * LANE_BYTES + 12
@@ -27,10 +28,10 @@ BYTES_PER_ROW = 3 * LANE_BYTES + 12
 SEEDS, REACHED, WORK, PULLS = 0, 1, 2, 3
 # Pushing along an entry costs about as much as pulling along this many.
 _PUSH_COST = 2
-_TINY = 400  # rows
-_AHEAD = 256  # entries
-# So many rows stay in the first-level cache while each lane is copied out.
-STRETCH = 64
+TASK_WORK = 3_000_000  # entries
+_AHEAD, _LONG_ROW = 256, 48  # entries
+_CACHED_ROWS = 16_384  # In a larger panel, the lanes that short rows read are fetched ahead.
+ALL = 2**31 - 1  # as the rows wanted
 
 
 class Walk(NamedTuple):
@@ -91,8 +92,8 @@ def seed(panel: Panel, row: int, lane: int, value: float) -> None:
 
 
 @helper
-def propagate(walk: Walk, panel: Panel, wanted: int) -> None:
-    """Set the first `wanted` rows of `panel.result` to f(S) times the seeds, by Horner's rule."""
+def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
+    """Set `panel.result` to f(S) times the seeds, by Horner's rule, where `rank` < `wanted`."""
     matrix, steps = walk.matrix, len(walk.coefficients) - 1
     now, then = (panel.spare, panel.result) if steps % 2 else (panel.result, panel.spare)
     first, stop = len(panel.rows), 0
@@ -114,7 +115,7 @@ def propagate(walk: Walk, panel: Panel, wanted: int) -> None:
         if widespread or _PUSH_COST * volume > everything:
             if not widespread:
                 _reach_all(panel, now, first, stop)
-            pull(matrix, first, stop if power else min(stop, wanted), now, then)
+            pull(matrix, first, stop, now, then, rank, ALL if power else wanted)
             widespread = True
             panel.counts[WORK] += everything
             panel.counts[PULLS] += 1
@@ -146,22 +147,28 @@ def _reach_all(panel: Panel, values: Array, first: int, stop: int) -> None:
 
 
 @helper
-def pull(matrix: Transition, first: int, stop: int, now: Array, then: Array) -> None:
-    """Set a range of rows of `then` to those of S times `now`."""
-    start, column, value = matrix.start, matrix.column, matrix.value
+def pull(
+    matrix: Transition, first: int, stop: int, now: Array, then: Array, rank: Ints, wanted: int
+) -> None:
+    """Set a range of rows of `then` to those of S times `now`, if of `rank` below `wanted`."""
+    start, column, value, last = matrix.start, matrix.column, matrix.value, len(matrix.column) - 1
     for row in range(first, stop):
+        if wanted != ALL and load(rank, row) >= wanted:
+            continue
         lane = other = zero(now)
         at, end = load(start, row), load(start, row + 1)
-        if len(now) > _TINY:
-            for _ in range((end - at) >> 1):  # Two sums, so that neither waits for the other.
-                prefetch(column, at + _AHEAD)
-                prefetch(value, at + _AHEAD)
-                lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
-                other = multiply_add(load(now, load(column, at + 1)), load(value, at + 1), other)
-                at += 2
-        while at < end:  # Not fused, so that a tiny graph gives the same bits uncompiled.
-            lane = lane + load(now, load(column, at)) * load(value, at)
+        while len(now) > _CACHED_ROWS and end - at < _LONG_ROW and at < end:
+            prefetch(now, load(column, min(at + _LONG_ROW, last)))
+            lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
             at += 1
+        for _ in range((end - at) >> 1):  # Two sums, so that neither waits for the other.
+            prefetch(column, at + _AHEAD)
+            prefetch(value, at + _AHEAD)
+            lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
+            other = multiply_add(load(now, load(column, at + 1)), load(value, at + 1), other)
+            at += 2
+        if at < end:
+            lane = lane + load(now, load(column, at)) * load(value, at)
         store(then, row, lane + other)
 
 
@@ -201,32 +208,18 @@ def _push(matrix: Transition, panel: Panel, now: Array, then: Array) -> None:
     panel.counts[REACHED] = count
 
 
-@inline
-def stage(panel: Panel, scale: Floats, first: int, stop: int) -> None:
-    """Prepare up to STRETCH rows of the result, each times its `scale`, for `copy_lane`."""
-    for row in range(first, stop):
-        lane = zero(panel.spare)
-        if load(panel.mark, row):
-            lane = load(panel.result, row) * load(scale, row)
-        store(panel.spare, row - first, lane)
-
-
-@inline
-def copy_lane(panel: Panel, lane: int, skip: int, factor: float, out: Floats) -> None:
-    """Write one lane of the staged rows after the first `skip`, times `factor`."""
-    staged = panel.spare[skip:]
-    for row in range(len(out)):
-        out[row] = staged[row, lane] * factor
-
-
-@inline
-def seed_rows(panel: Panel, index: int) -> int:
-    """Start one lane at each row of panel number `index`, and return the row after them."""
+@kernel
+def walk_from(walk: Walk, panel: Panel, rows: Ints) -> None:
+    """Walk from up to 16 rows, one in each lane."""
     clear(panel)
-    stop = min((index + 1) * WIDTH, len(panel.rows))
-    for row in range(index * WIDTH, stop):
-        seed(panel, row, row % WIDTH, 1.0)
-    return stop
+    for lane in range(len(rows)):
+        seed(panel, rows[lane], lane, 1.0)
+    propagate(walk, panel, panel.mark, ALL)
+
+
+def panels_per_task(work: float, least_work: int = 0) -> int:
+    """Count the panels, each of `work` entries, that make a task worth handing to a thread."""
+    return 1 + int(max(least_work, TASK_WORK) / (work + 1))
 
 
 @inline

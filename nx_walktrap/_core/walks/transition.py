@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.jit import allocator, inline, kernel
+
 from ..graph import Graph
-from ..runtime.jit import allocator, inline, kernel
 
 
 class Transition(NamedTuple):

@@ -8,36 +8,48 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Floats, Ints
-from ..graph import Edges, Graph, build_graph
-from ..runtime.jit import helper, kernel
-from .transition import Transition
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.jit import helper, kernel
+from nx_walktrap._runtime.lanes import load
+
+from ..graph import Graph, build_graph
+from ..records import Edges
+from .transition import Transition, build_transition
 
 
 class Twins(NamedTuple):
     """The classes of twins; most have one vertex."""
 
     folded: Graph  # has a vertex for each class
+    matrix: Transition  # of that graph
     class_of: Ints  # of each vertex
     eigenvalue: Floats  # of each class
+    size: Longs  # of each class
 
 
 def fold_twins(graph: Graph, matrix: Transition) -> Twins:
-    """Find the twins of a graph, given its matrix in the order of the vertices. O(n log n + m)."""
+    """Find the twins of a graph. Their matrix keeps the order of `matrix`. O(n log n + m)."""
     n = len(graph.degree)
+    degree = np.empty(n)
+    degree[matrix.row_of] = graph.degree
     # Twins apart have the same neighbours, and adjacent twins have them counting themselves.
-    tokens = np.random.default_rng(0).integers(2**32, size=n)
-    around = np.add.reduceat(tokens[matrix.column], matrix.start[:-1])
-    leader, inner = np.arange(n, dtype=np.int32), np.zeros(n)
+    tokens, around = np.random.default_rng(0).integers(2**32, size=n), np.zeros(n, np.int64)
+    _add_neighbours(matrix, tokens, around)
+    rows, leader, inner = (
+        _Rows(matrix, graph.weight, degree),
+        np.arange(n, dtype=np.int32),
+        np.zeros(n),
+    )
     for signature in (around - tokens, around):
-        _, first, inverse = np.unique(signature, return_index=True, return_inverse=True)
-        _confirm(graph, matrix, first[inverse], leader, inner)
+        _confirm(rows, signature, signature.argsort(), leader, inner)
 
-    leaders = np.unique(leader)
-    class_of = np.searchsorted(leaders, leader).astype(np.int32)
-    eigenvalue = (matrix.value[matrix.diagonal] - inner)[leaders]
+    is_leader = leader == np.arange(n)
+    if is_leader.all():
+        return Twins(graph, matrix, leader, inner, np.ones(n, np.int64))
+    before = np.concatenate([[0], is_leader.cumsum()]).astype(np.int32)
+    class_of = before[leader[matrix.row_of]]
     between = build_graph(
-        Edges(len(leaders), class_of[graph.low], class_of[graph.high], graph.weight)
+        Edges(int(before[-1]), class_of[graph.low], class_of[graph.high], graph.weight)
     )
 
     def add_up(values: Floats) -> Floats:
@@ -50,47 +62,70 @@ def fold_twins(graph: Graph, matrix: Transition) -> Twins:
         degree=add_up(graph.degree),
         unit=graph.unit,
     )
-    return Twins(folded, class_of, eigenvalue)
+    steps = build_transition(folded)
+    steps.span[:] = before[matrix.span[is_leader]]
+    eigenvalue = (matrix.value[matrix.diagonal] - inner)[is_leader]
+    return Twins(folded, steps, class_of, eigenvalue, np.bincount(class_of))
+
+
+class _Rows(NamedTuple):
+    matrix: Transition
+    weight: Floats  # of each pair
+    degree: Floats  # of each row
 
 
 @kernel
-def _confirm(
-    graph: Graph, matrix: Transition, candidate: Array, leader: Ints, inner: Floats
-) -> None:
-    """Make each vertex follow its candidate if they are twins; `inner` is the step between them.
+def _add_neighbours(matrix: Transition, tokens: Longs, around: Longs) -> None:
+    for row in range(len(around)):
+        for at in range(matrix.start[row], matrix.start[row + 1]):
+            around[row] += load(tokens, load(matrix.column, at))
 
-    Twins apart and adjacent twins never share a class, so two rounds cannot conflict.
+
+@kernel
+def _confirm(rows: _Rows, signature: Longs, order: Longs, leader: Ints, inner: Floats) -> None:
+    """Let each row follow the first with its signature, if they are twins of one component.
+
+    `inner` is the step between them. Twins apart and adjacent twins never share a class, so two
+    rounds cannot conflict.
     """
-    for vertex, other in enumerate(candidate):
-        if other != vertex:
-            between = _step_between(graph, matrix, vertex, other)
-            if between >= 0:
-                leader[vertex], inner[other] = other, between
+    first, span = 0, rows.matrix.span
+    while first < len(order):
+        stop, other = first + 1, order[first]
+        while stop < len(order) and signature[order[stop]] == signature[other]:
+            stop, other = stop + 1, min(other, order[stop])
+        for row in order[first:stop]:
+            if row != other and span[row, 0] == span[other, 0]:
+                between = _step_between(rows, row, other)
+                if between >= 0:
+                    leader[row] = other
+                    inner[other] = max(inner[other], between)
+        first = stop
 
 
 @helper
-def _step_between(graph: Graph, matrix: Transition, a: int, b: int) -> float:
+def _step_between(rows: _Rows, a: int, b: int) -> float:
     """Return the chance of stepping from twin `a` to twin `b`, or -1 if they are not twins."""
+    matrix = rows.matrix
     i, j, between = matrix.start[a], matrix.start[b], 0.0
     if not _equal(matrix.value[matrix.diagonal[a]], matrix.value[matrix.diagonal[b]]):
         return -1.0
     while True:
         while i < matrix.start[a + 1] and (matrix.column[i] == a or matrix.column[i] == b):
             if matrix.column[i] == b:
-                between = graph.weight[matrix.pair[i]] / graph.degree[a]
+                between = rows.weight[matrix.pair[i]] / rows.degree[a]
             i += 1
         while j < matrix.start[b + 1] and (matrix.column[j] == a or matrix.column[j] == b):
             j += 1
         if i == matrix.start[a + 1] or j == matrix.start[b + 1]:
             break
-        from_a = graph.weight[matrix.pair[i]] / graph.degree[a]
-        from_b = graph.weight[matrix.pair[j]] / graph.degree[b]
+        from_a = rows.weight[matrix.pair[i]] / rows.degree[a]
+        from_b = rows.weight[matrix.pair[j]] / rows.degree[b]
         if matrix.column[i] != matrix.column[j] or not _equal(from_a, from_b):
             return -1.0
         i, j = i + 1, j + 1
     if i < matrix.start[a + 1] or j < matrix.start[b + 1]:
         return -1.0
-    return between if between == 0 or _equal(graph.degree[a], graph.degree[b]) else -1.0
+    return between if between == 0 or _equal(rows.degree[a], rows.degree[b]) else -1.0
 
 
 @helper

@@ -1,0 +1,1 @@
+"""What users call. Only the standard library loads with this folder."""

@@ -1,0 +1,129 @@
+"""Walktrap with igraph's signature and result."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+from nx_walktrap._arguments.options import Options, documented
+from nx_walktrap._arguments.settings import read_settings
+from nx_walktrap._core.build import build_tree
+from nx_walktrap._readers.igraph import read_igraph
+from nx_walktrap._readers.weights import WeightError
+from nx_walktrap._tree.cuts import best_level
+
+if TYPE_CHECKING:
+    import igraph
+
+    from nx_walktrap._arguments.steps import Continuous, Series
+
+_METHOD = "community_walktrap"
+_original: Any = None
+
+
+@documented
+def cluster_walktrap_py(
+    graph: igraph.Graph,
+    weights: Any = None,
+    steps: int | Continuous | Series = 4,
+    **options: Unpack[Options],
+) -> igraph.VertexDendrogram:
+    """Return what `graph.community_walktrap(weights, steps)` does, sooner.
+
+    Parameters
+    ----------
+    graph : igraph.Graph
+        Directions are ignored.
+    weights : str or sequence, optional
+        An edge attribute's name, or one number for each edge. As in igraph, edges are
+        unweighted by default even if they have an attribute "weight".
+    {steps}
+    {options}
+
+    Examples
+    --------
+    >>> import igraph
+    >>> cluster_walktrap_py(igraph.Graph.Famous("Zachary")).as_clustering().sizes()
+    [9, 7, 5, 9, 4]
+    """
+    library = _import_igraph()
+    if not isinstance(graph, library.Graph):
+        raise TypeError(
+            f"cluster_walktrap_py takes an igraph.Graph, not a {type(graph).__module__}."
+            f"{type(graph).__name__}; for a NetworkX graph or a matrix, call "
+            "nx.community.walktrap or nx.community.walktrap_dendrogram"
+        )
+    settings = read_settings(steps, options)
+    try:
+        edges = read_igraph(graph, weights)
+    except WeightError as error:
+        from .igraph_errors import IgraphWeightError
+
+        raise IgraphWeightError(*error.args) from None
+    tree = build_tree(edges, settings)
+    dendrogram = library.VertexDendrogram(
+        graph,
+        list(zip(*tree.merges.T.tolist(), strict=True)),
+        optimal_count=edges.n - best_level(tree.inside, tree.expected, 1.0),
+        modularity_params={"weights": None if weights is None else edges.weights},
+    )
+    # igraph infers the leaves from the last merge, which is wrong for a disconnected graph.
+    dendrogram._nitems = edges.n
+    return dendrogram
+
+
+class _Patch:
+    """Puts back, on leaving a `with` block, the method that was there before."""
+
+    def __init__(self, graph_class: type, previous: Any) -> None:
+        self._graph_class, self._previous = graph_class, previous
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *exception: object) -> None:
+        setattr(self._graph_class, _METHOD, self._previous)
+
+
+def patch_igraph() -> _Patch:
+    """Make `igraph.Graph.community_walktrap` run `cluster_walktrap_py`, in the whole process.
+
+    The patch lasts until `unpatch_igraph`, or to the end of a `with` block.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> with patch_igraph():
+    ...     igraph.Graph.Famous("Zachary").community_walktrap().optimal_count
+    5
+    """
+    global _original
+    graph_class = _import_igraph().Graph
+    previous = getattr(graph_class, _METHOD)
+    if previous is not cluster_walktrap_py:
+        _original = previous
+    setattr(graph_class, _METHOD, cluster_walktrap_py)
+    return _Patch(graph_class, previous)
+
+
+def unpatch_igraph() -> None:
+    """Give igraph its own `community_walktrap` back. Does nothing if it has it."""
+    if _original is not None:
+        graph_class = _import_igraph().Graph
+        if getattr(graph_class, _METHOD) is cluster_walktrap_py:
+            setattr(graph_class, _METHOD, _original)
+
+
+# Pickles name where a function is public, and not where it happens to be written.
+for _function in (cluster_walktrap_py, patch_igraph, unpatch_igraph):
+    _function.__module__ = "nx_walktrap"
+
+
+def _import_igraph() -> Any:
+    try:
+        import igraph
+    except ImportError as error:
+        raise ImportError(
+            "this function needs igraph: pip install igraph. For a NetworkX graph or a matrix, "
+            "call nx.community.walktrap instead"
+        ) from error
+    return igraph

@@ -1,0 +1,26 @@
+"""Compiling ahead."""
+
+from nx_walktrap._arguments.settings import read_settings
+from nx_walktrap._runtime import compiling
+from nx_walktrap._runtime.warnings import warn
+
+
+def precompile() -> None:
+    """Compile every kernel now and keep it on disk, so that no later call waits for that.
+
+    For container images and CI; `python -m nx_walktrap` does the same. Kernels are kept beside
+    the package, or in the user's cache folder, or in `NUMBA_CACHE_DIR` if that is set. They serve
+    only the same kind of processor, with the same Python and Numba.
+    """
+    try:
+        compiling.load("nx_walktrap._core.rehearsal").rehearse(read_settings(4, {}))
+    except compiling.NotCompiledError as error:
+        raise RuntimeError(f"nothing can be compiled: {error}") from None
+    if unsaved := compiling.load("nx_walktrap._runtime.jit").unsaved:
+        warn(
+            f"the kernels could not be kept ({unsaved[-1]}), so they serve only this process: "
+            "set NUMBA_CACHE_DIR to a folder that can be written to"
+        )
+
+
+precompile.__module__ = "nx_walktrap"

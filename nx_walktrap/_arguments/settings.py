@@ -1,0 +1,104 @@
+"""From the caller's options to the core's settings."""
+
+import functools
+import numbers
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from nx_walktrap._core.records import Settings
+
+from .checks import as_integer, as_real, check_choice
+from .options import Options
+from .steps import polynomial
+
+_METHODS = ("exact", "sketch", "sample")
+_MAX_SAMPLES = 10**7
+_SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+
+
+def read_settings(steps: Any, options: Mapping[str, Any]) -> Settings:
+    """Check every option, and fill in the defaults."""
+    if type(steps) is int and not options:
+        return _defaults(steps)
+    return _read(steps, options)
+
+
+@functools.lru_cache(maxsize=16)
+def _defaults(steps: int) -> Settings:
+    return _read(steps, {})
+
+
+def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
+    for name in options:
+        if name not in Options.__annotations__:
+            valid = ", ".join(Options.__annotations__)
+            raise TypeError(f"unexpected keyword argument {name!r}; the options are {valid}")
+    method, progress = options.get("method", "exact"), options.get("progress")
+    check_choice(method, "method", _METHODS)
+    coefficients, gain = polynomial(steps)
+    return Settings(
+        coefficients,
+        gain,
+        _flag(options.get("strict", False), "strict", "True or False"),
+        _jobs(options.get("n_jobs")),
+        _bytes(options.get("max_memory")),
+        None if progress is None else _flag(progress, "progress", "None, True or False"),
+        method,
+        _samples(options.get("samples"), method),
+        0 if method == "exact" else _seed(options.get("seed")),
+    )
+
+
+def _flag(value: Any, name: str, valid: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be {valid}, not {value!r}")
+    return bool(value)
+
+
+def _jobs(value: Any) -> int | None:
+    if value is None:
+        return None
+    valid = "None, a positive integer, or -1 for all cores"
+    if as_integer(value, "n_jobs", valid, -np.inf) == 0:
+        raise ValueError(f"n_jobs must be {valid}, not 0")
+    return int(value)
+
+
+def _bytes(value: Any) -> int | None:
+    if value is None:
+        return None
+    valid = 'a positive number of bytes, or a size such as "500MB", "2GB" or "1.5GiB"'
+    if not isinstance(value, str):
+        return int(as_real(value, "max_memory", valid, 1))
+    size = 0
+    if match := _SIZE.fullmatch(value):
+        number, prefix, binary = match.groups()
+        power = "kmgt".index(prefix.lower()) + 1 if prefix else 0
+        size = round(float(number) * (1024 if binary else 1000) ** power)
+    if not size:
+        raise ValueError(f"max_memory must be {valid}, not {value!r}")
+    return size
+
+
+def _samples(value: Any, method: str) -> int:
+    if value is None:
+        return 0
+    if method == "exact":
+        raise ValueError('samples needs method="sketch" or method="sample"')
+    return as_integer(value, "samples", f"an integer from 1 to {_MAX_SAMPLES:,}", 1, _MAX_SAMPLES)
+
+
+def _seed(value: Any) -> int:
+    from networkx.utils import create_py_random_state
+
+    try:
+        state = create_py_random_state(int(value) if isinstance(value, numbers.Integral) else value)
+    except ValueError:
+        raise ValueError(
+            "seed must be None, an integer, a random.Random, or a NumPy Generator or "
+            f"RandomState, not {value!r}"
+        ) from None
+    return int(state.random() * 2**53)

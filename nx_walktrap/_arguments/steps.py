@@ -1,0 +1,97 @@
+"""Kinds of walk (section 3.4), each a polynomial in the transition matrix P."""
+
+import math
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Floats
+
+from .checks import as_integer, as_real
+
+MAX_STEPS = 10_000
+_MAX_TIME = 9_000  # Its series ends within MAX_STEPS.
+_TRUNCATION = 1e-12
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """A walk in continuous time, exp(time * (P - I)), to pass as `steps`.
+
+    The series is cut where the terms left out sum to less than 1e-12, which bounds the error
+    of every probability. For a time of 4 that takes 25 steps.
+
+    Parameters
+    ----------
+    time : float
+        The mean number of steps: above 0, and at most 9,000.
+
+    Examples
+    --------
+    >>> G = nx.barbell_graph(5, 0)
+    >>> nx.community.walktrap_communities(G, steps=Continuous(2.5))
+    [{0, 1, 2, 3, 4}, {5, 6, 7, 8, 9}]
+    """
+
+    __module__ = "nx_walktrap"
+    time: float
+
+    def __post_init__(self) -> None:
+        valid = f"a number above 0 and at most {_MAX_TIME:,}"
+        object.__setattr__(self, "time", as_real(self.time, "time", valid, math.ulp(0), _MAX_TIME))
+
+
+@dataclass(frozen=True, init=False)
+class Series:
+    """A mix of walk lengths, the sum of coefficients[k] * P**k, to pass as `steps`.
+
+    The sum is used as given: it is neither truncated nor normalised.
+
+    Parameters
+    ----------
+    coefficients : sequence of float
+        From length 0 up, not all zero. `Series([0, 0, 1])` is `steps=2`.
+
+    Examples
+    --------
+    >>> G = nx.barbell_graph(5, 0)
+    >>> nx.community.walktrap_communities(G, steps=Series([0, 0, 0.5, 0.5]))
+    [{0, 1, 2, 3, 4}, {5, 6, 7, 8, 9}]
+    """
+
+    __module__ = "nx_walktrap"
+    coefficients: tuple[float, ...]
+
+    def __init__(self, coefficients: Iterable[float]) -> None:
+        if not isinstance(coefficients, Iterable) or isinstance(coefficients, Mapping | Set):
+            raise TypeError(f"coefficients must be a sequence of numbers, not {coefficients!r}")
+        terms = tuple(
+            as_real(term, "each coefficient", "a finite number", -math.inf)
+            for _, term in zip(range(MAX_STEPS + 2), coefficients, strict=False)
+        )
+        if not any(terms) or len(terms) > MAX_STEPS + 1:
+            raise ValueError(f"coefficients must be 1 to {MAX_STEPS + 1:,} numbers, not all zero")
+        object.__setattr__(self, "coefficients", terms)
+
+
+def polynomial(steps: Any) -> tuple[Floats, float]:
+    """Return coefficients whose largest is about 1, and the factor that was taken out."""
+    if isinstance(steps, Series):
+        terms = np.trim_zeros(np.array(steps.coefficients), "b")
+        gain = math.ldexp(0.5, math.frexp(np.abs(terms).max())[1])
+        return terms / gain, gain
+    if isinstance(steps, Continuous):
+        return _poisson(steps.time), 1.0
+    valid = f"an integer from 1 to {MAX_STEPS:,}, Continuous(time) or Series(coefficients)"
+    terms = np.zeros(as_integer(steps, "steps", valid, 1, MAX_STEPS) + 1)
+    terms[-1] = 1.0
+    return terms, 1.0
+
+
+def _poisson(time: float) -> Floats:
+    lengths = range(int(time + 10 * math.sqrt(time)) + 30)
+    terms = np.array([math.exp(k * math.log(time) - time - math.lgamma(k + 1)) for k in lengths])
+    tails = np.cumsum(terms[::-1])[::-1]
+    return terms[tails >= _TRUNCATION]

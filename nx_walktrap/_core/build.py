@@ -1,0 +1,73 @@
+"""The core's one entrance: from edges to merges, by kernels or by the plain method."""
+
+import math
+from contextlib import closing
+
+import numpy as np
+
+from nx_walktrap._runtime import compiling
+from nx_walktrap._runtime.progress import Progress
+from nx_walktrap._runtime.warnings import warn, warn_if_long
+
+from .records import Edges, Settings, Tree
+
+_MAX_SIZE = 2**30 - 1
+# While kernels are to be had, the plain method is no reason to take much memory.
+_MOST_RENTED_BYTES = 2**28
+
+
+def build_tree(edges: Edges, settings: Settings) -> Tree:
+    """Run Walktrap."""
+    if edges.n == 0:
+        return Tree(np.empty((0, 2), np.int64), np.empty(0), np.zeros(1), np.zeros(1), 0)
+    if max(edges.n, len(edges.tails)) > _MAX_SIZE:
+        raise ValueError(f"the graph is too large: the limit is {_MAX_SIZE:,} nodes or edges")
+    tree: Tree = _Walktrap(edges, settings).run()
+    return tree
+
+
+class _Walktrap(compiling.Job):
+    def __init__(self, edges: Edges, settings: Settings) -> None:
+        self._edges, self._settings, self.progress = edges, settings, settings.progress
+
+    def compiled(self) -> Tree:
+        kernels = compiling.load("nx_walktrap._core.compiled")
+        tree: Tree = kernels.build_tree(self._edges, self._settings)
+        return tree
+
+    def plain(self, deadline: float) -> Tree:
+        from . import plain
+
+        if self._settings.method != "exact":
+            warn(
+                f'method="{self._settings.method}" needs Numba, but {compiling.why_not()}: '
+                "the tree will be the exact one, which takes longer"
+            )
+        capacity = self._capacity()
+        warn_if_long(self._seconds(capacity), "Walktrap without Numba", "with it, far less")
+        with closing(Progress(self.progress)) as progress:
+            return plain.walktrap(self._edges, self._settings, capacity, progress, deadline)
+
+    def plain_seconds(self) -> float:
+        n = self._edges.n
+        if self._settings.method != "exact" or 8 * n * n > _MOST_RENTED_BYTES:
+            return math.inf
+        # A cap that is too low for Python's objects may do for the kernels' arrays.
+        try:
+            return self._seconds(self._capacity())
+        except MemoryError:
+            return math.inf
+
+    def _capacity(self) -> int:
+        """Count the vectors that fit beside the pairs. A block being walked takes half as much."""
+        n, least = self._edges.n, 900 * self._edges.n + 800 * len(self._edges.tails)
+        room = self._edges.budget(self._settings.max_memory).claim(least, wanted=least + 16 * n * n)
+        return 2 + (room - least) // (12 * n + 400)
+
+    def _seconds(self, capacity: int) -> float:
+        n, m = self._edges.n, len(self._edges.tails)
+        steps, neighbours = len(self._settings.coefficients), min(m + 30 * n, n * n / 2)
+        distances = m + (neighbours if self._settings.strict else min(8 * n, neighbours))
+        walk = steps * (n + 2 * m) * 0.7e-9
+        again = distances * max(1 - capacity / n, 0) * 2 * (3 * walk + (steps + 4) * 8e-6)
+        return n * walk + again + distances * (6e-6 + 1.5e-9 * n) + 4e-6 * (m + neighbours)

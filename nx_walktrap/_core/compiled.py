@@ -1,0 +1,66 @@
+"""Walktrap by kernels."""
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.jit import allocating_kernel
+from nx_walktrap._runtime.lanes import WIDTH
+from nx_walktrap._runtime.run import Run
+
+from .distances import plan, sample, sketch
+from .distances.blocks import store_vectors
+from .distances.first_pass import add_panels, edge_distances, empty_pool, zero_sums
+from .distances.problem import SMALL
+from .graph import build_graph
+from .merging.state import finished_tree, start_ward
+from .merging.ward import advance
+from .records import Edges, Settings, Tree
+from .walks.panel import Walk, empty_panel, panel_count
+from .walks.transition import build_transition
+
+_METHODS = {"exact": plan, "sketch": sketch, "sample": sample}
+_MODEST_SIZE = 100_000
+# In entries of the matrix times lanes: what is done before a thread would have paid off.
+_QUICK_WORK = 2_000_000
+
+
+def build_tree(edges: Edges, settings: Settings) -> Tree:
+    """Run Walktrap on a graph that has vertices."""
+    n, m, is_exact = edges.n, len(edges.tails), settings.method == "exact"
+    if not (is_exact or settings.samples):
+        # A wider sketch is truer, and on a modest graph costs a fraction of a second.
+        is_costly = settings.method == "sketch" and n + m > _MODEST_SIZE
+        settings = settings._replace(samples=256 if is_costly else 1024)
+    lanes = 1 + (n if is_exact else settings.samples) // WIDTH
+    quick = (n + 2 * m) * lanes * len(settings.coefficients) < _QUICK_WORK
+
+    has_room = settings.max_memory is None or settings.max_memory > 2**22 + 200 * m
+    if is_exact and quick and n <= SMALL and has_room and not settings.progress:
+        return Tree(*_merge_small(*edges, settings.coefficients, settings.gain, settings.strict))
+    method = _METHODS[settings.method]
+    with Run(settings.n_jobs, edges.budget(settings.max_memory), settings.progress, quick) as run:
+        room = method.claim_memory(run, n, m, settings)
+        graph = build_graph(edges)
+        return finished_tree(method.merge(run, graph, settings, room), graph, settings.gain)
+
+
+@allocating_kernel
+def _merge_small(
+    n: int,
+    tails: Ints,
+    heads: Ints,
+    weights: Floats,
+    coefficients: Floats,
+    gain: float,
+    strict: bool,
+) -> tuple[Longs, Floats, Floats, Floats, int]:
+    """Do it all in one call, with every vector stored. Named tuples would be slow to pass."""
+    graph = build_graph(Edges(n, tails, heads, weights))
+    walk = Walk(build_transition(graph), coefficients, np.zeros(1, np.int64))
+    panels = panel_count(n)
+    sums, pool = zero_sums(walk.matrix), empty_pool(n * panels, panels)
+    add_panels(walk, empty_panel(n), 0, panels, sums, pool)
+    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), strict, True)
+    advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), 2**62)
+    tree = finished_tree(ward, graph, gain)
+    return tree.merges, tree.delta_sigma, tree.inside, tree.expected, tree.distances

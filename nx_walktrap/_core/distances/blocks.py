@@ -1,0 +1,196 @@
+"""Distances from stored vectors, of which only the blocks that are not zero are kept.
+
+A block is a lane: 16 neighbouring coordinates of an exact vector, or one of a sampled one.
+A community keeps the sum of its members' vectors, as a list of (key, block) sorted by key.
+Merging adds the blocks that both have and relinks the rest, so the store never grows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
+from nx_walktrap._runtime.jit import allocator, helper, inline, kernel
+from nx_walktrap._runtime.lanes import LANE_BYTES, load, prefetch, store, total, zero
+
+from ..merging.costs import denoise
+from ..merging.driver import merge_all
+from ..merging.lists import Lists, empty_lists, make_room, replace_lists
+from ..merging.state import Ward, start_ward
+from ..walks.panel import panel_count
+from .first_pass import Pool, edge_distances, empty_pool, first_pass
+from .problem import NEW_BYTE, Estimate, Problem
+
+BYTES_PER_BLOCK = LANE_BYTES + 4 + 10
+MAX_BLOCKS = 2**31 - 1
+_AHEAD = 12
+_READ = 12e-9  # seconds for one block in a distance
+_LAVISH = 1.2  # Memory beyond the frugal amount must buy so much speed.
+
+
+def estimate(problem: Problem, to_beat: float) -> Estimate | None:
+    """Offer to keep what the first pass walks: best where walks stay local."""
+    graph, n = problem.graph, len(problem.graph.degree)
+    blocks = problem.spread.rows * panel_count(n)
+    memory = int(blocks * BYTES_PER_BLOCK)
+    if memory > problem.room or blocks > MAX_BLOCKS:
+        return None
+    # Every leaf that joins a hub sends the hub's other leaves for a new distance.
+    is_leaf = np.bincount(graph.low, minlength=n) + np.bincount(graph.high, minlength=n) == 1
+    hubs = np.concatenate([graph.low[is_leaf[graph.high]], graph.high[is_leaf[graph.low]]])
+    distances = problem.distances + float(np.square(np.bincount(hubs) / 4).sum())
+    seconds = problem.first_pass_seconds + memory * NEW_BYTE + distances * 2 * blocks / n * _READ
+    if problem.frugal(memory) < memory:
+        seconds *= _LAVISH
+    return Estimate(seconds, memory, lambda: _merge(problem))
+
+
+def _merge(problem: Problem) -> Ward:
+    run, graph, matrix, n = (
+        problem.run,
+        problem.graph,
+        problem.walk.matrix,
+        len(problem.graph.degree),
+    )
+    # Memory that is never touched costs nothing, so leave the estimate a wide margin.
+    blocks = int(min(n, 4 * problem.spread.rows + 1000) * panel_count(n))
+    pool = empty_pool(min(blocks, problem.room // BYTES_PER_BLOCK, MAX_BLOCKS), panel_count(n))
+    sums = first_pass(run, problem.walk, problem.spread.work, pool)
+    run.drop_workspaces()
+    source = store_vectors(pool, matrix.row_of, sums.row)
+    ward = start_ward(graph, edge_distances(graph, matrix, sums), problem.settings.strict, True)
+    return merge_all(run, ward, source)
+
+
+class Blocks(NamedTuple):
+    """A source of distances."""
+
+    blocks: Array
+    lists: Lists
+    square: Floats  # of each community: the squared length of its sum
+
+    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> float:
+        """Cost: the shorter vector if it is much shorter, else both."""
+        if self.lists.length[a] < self.lists.length[b]:
+            a, b, size_a, size_b = b, a, size_b, size_a
+        squares = self.square[a] / size_a**2 + self.square[b] / size_b**2
+        if self.lists.length[a] > 8 * self.lists.length[b]:
+            squared = squares - 2 * _inner_product(self, a, b) / (size_a * size_b)
+            if squared > squares / 100:
+                return float(squared)
+        return denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
+
+    def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
+        """Add the two sums."""
+        _add(self, a, b, merged)
+
+    def expect(self, community: int, is_next: bool) -> None:
+        """Prefetch the list's place, or its head."""
+        keys, blocks, start, length = self.lists
+        if is_next:
+            prefetch(keys, start[community])
+            prefetch(blocks, start[community])
+        else:
+            prefetch(start, community)
+            prefetch(length, community)
+            prefetch(self.square, community)
+
+
+@allocator
+def store_vectors(pool: Pool, row_of: Ints, squares: Floats) -> Blocks:
+    """Index a complete pool by vertex; `squares` is by row."""
+    n = len(row_of)
+    lists = empty_lists(n, int(pool.used[0]), 2 * len(pool.extent), np.int32, np.int32)
+    source = Blocks(pool.blocks, lists, np.empty(2 * n))
+    _index(source, pool, row_of, squares, np.zeros(n, np.int64))
+    return source
+
+
+@kernel
+def _index(source: Blocks, pool: Pool, row_of: Ints, squares: Floats, ends: Longs) -> None:
+    keys, blocks, start, length = source.lists
+    for row in pool.row[: pool.used[0]]:
+        ends[row] += 1
+    for vertex, row in enumerate(row_of):
+        length[vertex], source.square[vertex] = ends[row], squares[row]
+        ends[row], start[vertex + 1] = start[vertex], start[vertex] + length[vertex]
+    for panel in range(len(pool.extent)):
+        for block in range(pool.extent[panel, 0], pool.extent[panel, 1]):
+            at = ends[pool.row[block]]
+            keys[at], blocks[at] = panel, block
+            ends[pool.row[block]] += 1
+
+
+@inline
+def _look_ahead(source: Blocks, at: int, stop: int) -> None:
+    prefetch(source.blocks, load(source.lists.values, min(at + _AHEAD, stop - 1)))
+
+
+@inline
+def _block(source: Blocks, at: int) -> Array:
+    return load(source.blocks, load(source.lists.values, at))  # type: ignore[no-any-return]
+
+
+@helper
+def _squared_difference(source: Blocks, a: int, b: int, scale_a: float, scale_b: float) -> float:
+    keys, _, start, length = source.lists
+    i, j = start[a], start[b]
+    stop_i, stop_j = i + length[a], j + length[b]
+    squares = zero(source.blocks)
+    while i < stop_i or j < stop_j:
+        key_a = load(keys, i) if i < stop_i else MAX_BLOCKS
+        key_b = load(keys, j) if j < stop_j else MAX_BLOCKS
+        gap = zero(source.blocks)
+        if key_a <= key_b:
+            _look_ahead(source, i, stop_i)
+            gap = _block(source, i) * scale_a
+            i += 1
+        if key_b <= key_a:
+            _look_ahead(source, j, stop_j)
+            gap = gap - _block(source, j) * scale_b
+            j += 1
+        squares = squares + gap * gap
+    return float(total(squares))
+
+
+@helper
+def _inner_product(source: Blocks, long: int, short: int) -> float:
+    keys, _, start, length = source.lists
+    low, stop = start[long], start[long] + length[long]
+    products = zero(source.blocks)
+    for at in range(start[short], start[short] + length[short]):
+        high = stop
+        while low < high:
+            middle = (low + high) // 2
+            if keys[middle] < keys[at]:
+                low = middle + 1
+            else:
+                high = middle
+        if low < stop and keys[low] == keys[at]:
+            products = products + _block(source, low) * _block(source, at)
+    return float(total(products))
+
+
+@helper
+def _add(source: Blocks, a: int, b: int, merged: int) -> None:
+    keys, blocks, start, length = source.lists
+    make_room(source.lists, merged, length[a] + length[b])
+    i, j, top = start[a], start[b], start[merged]
+    stop_i, stop_j = i + length[a], j + length[b]
+    products = zero(source.blocks)
+    while i < stop_i or j < stop_j:
+        key_a = load(keys, i) if i < stop_i else MAX_BLOCKS
+        key_b = load(keys, j) if j < stop_j else MAX_BLOCKS
+        if key_a == key_b:
+            _look_ahead(source, i, stop_i)
+            _look_ahead(source, j, stop_j)
+            one, other = _block(source, i), _block(source, j)
+            store(source.blocks, blocks[i], one + other)
+            products = products + one * other
+        store(keys, top, min(key_a, key_b))
+        store(blocks, top, load(blocks, i if key_a <= key_b else j))
+        i += key_a <= key_b
+        j += key_b <= key_a
+        top += 1
+    source.square[merged] = source.square[a] + source.square[b] + 2 * total(products)
+    replace_lists(source.lists, a, b, merged, top - start[merged])

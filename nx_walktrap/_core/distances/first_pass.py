@@ -1,0 +1,183 @@
+"""The first pass: the distance across every edge, from one walk out of each vertex.
+
+A panel seeded with 16 rows gives 16 coordinates of every vertex's vector, so each edge's
+squared distance is summed panel by panel, from differences, while the panel is in the cache.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
+from nx_walktrap._runtime.jit import allocator, helper, kernel
+from nx_walktrap._runtime.lanes import WIDTH, empty_lanes, load, reserve, store, total
+from nx_walktrap._runtime.run import CrowdedOutError, Run
+
+from ..graph import Graph
+from ..merging.costs import denoise
+from ..walks.panel import (
+    ALL,
+    REACHED,
+    WORK,
+    Panel,
+    Walk,
+    clear,
+    empty_panel,
+    panel_count,
+    panels_per_task,
+    propagate,
+    seed,
+)
+from ..walks.transition import Transition
+
+
+class Sums(NamedTuple):
+    """Squares, summed over some of the coordinates."""
+
+    entry: Floats  # of each entry of S: the difference between its row and its column
+    row: Floats  # of each row: its vector
+
+
+@allocator
+def zero_sums(matrix: Transition) -> Sums:
+    """Start with no coordinates."""
+    return Sums(np.zeros(len(matrix.column)), np.zeros(len(matrix.scale)))
+
+
+class Pool(NamedTuple):
+    """The lanes of the vectors that are not zero, panel by panel, if they are to be kept."""
+
+    blocks: Array
+    row: Ints  # of each block
+    extent: Longs  # panels x 2: each one's range of blocks
+    used: Longs  # the blocks delivered, also those that found no room
+
+
+@allocator
+def empty_pool(capacity: int, panels: int) -> Pool:
+    """Make room for `capacity` blocks."""
+    return Pool(
+        empty_lanes(capacity, np.float64),
+        np.empty(capacity, np.int32),
+        np.empty((panels, 2), np.int64),
+        np.zeros(1, np.int64),
+    )
+
+
+def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> Sums:
+    """Walk from every vertex, at `work` for each panel. Raise CrowdedOutError if `pool` overflows.
+
+    Tasks are added up in a fixed order, whatever the threads.
+    """
+    n = len(walk.matrix.scale)
+    kept = pool or empty_pool(0, 0)
+    spare: list[Sums] = []  # New memory is slow to touch.
+
+    def task(first: int, stop: int) -> Sums:
+        try:
+            sums = spare.pop()
+        except IndexError:
+            sums = zero_sums(walk.matrix)
+        with run.workspace(empty_panel, n) as panel:
+            add_panels(walk, panel, first, stop, sums, kept)
+        return sums
+
+    # Each task's sums are as long as the matrix, so a task must do much more than read it once.
+    stride = panels_per_task(work, 32 * len(walk.matrix.column))
+    sums = None
+    for part in run.phase("walks", task, panel_count(n), stride):
+        if sums:
+            for whole, terms in zip(sums, part, strict=True):
+                whole += terms
+                terms.fill(0)
+            spare.append(part)
+        sums = sums or part
+        if pool:
+            if pool.used[0] > len(pool.row):
+                raise CrowdedOutError
+            run.check_room()
+    assert sums
+    return sums
+
+
+@kernel
+def add_panels(walk: Walk, panel: Panel, first: int, stop: int, sums: Sums, pool: Pool) -> None:
+    """Add the panels from `first` to `stop` to `sums`, and to `pool` while it has room."""
+    matrix = walk.matrix
+    for index in range(first, stop):
+        clear(panel)
+        for row in range(index * WIDTH, min((index + 1) * WIDTH, len(panel.rows))):
+            seed(panel, row, row % WIDTH, 1.0)
+        propagate(walk, panel, panel.mark, ALL)
+        if walk.halt[0]:
+            return
+        rows = panel.rows[: panel.counts[REACHED]]
+        filled = 0
+        for row in rows:
+            lane = load(panel.result, row) * matrix.scale[row]
+            store(panel.result, row, lane)
+            square = total(lane * lane)
+            sums.row[row] += square
+            filled += square > 0
+        _add_differences(matrix, panel, sums)
+        _keep(pool, index, panel.result, rows, filled)
+
+
+@helper
+def _keep(pool: Pool, panel: int, values: Array, rows: Ints, filled: int) -> None:
+    """Copy the `filled` rows of a panel that are not zero, if they fit."""
+    at = reserve(pool.used, filled)
+    if at + filled > len(pool.row) or not len(pool.extent):
+        return
+    pool.extent[panel, 0], pool.extent[panel, 1] = at, at + filled
+    for row in rows:
+        lane = load(values, row)
+        if total(lane * lane) > 0:
+            store(pool.blocks, at, lane)
+            pool.row[at] = row
+            at += 1
+
+
+@helper
+def _add_differences(matrix: Transition, panel: Panel, sums: Sums) -> None:
+    values, count = panel.result, panel.counts[REACHED]
+    first, stop = len(panel.rows), 0
+    for row in panel.rows[:count]:
+        first, stop = min(first, matrix.span[row, 0]), max(stop, matrix.span[row, 1])
+    if count == stop - first:  # Every row is reached: each edge once, and no questions.
+        for row in range(first, stop):
+            lane = load(values, row)
+            for at in range(load(matrix.diagonal, row) + 1, load(matrix.start, row + 1)):
+                gap = lane - load(values, load(matrix.column, at))
+                store(sums.entry, at, load(sums.entry, at) + total(gap * gap))
+        panel.counts[WORK] += matrix.start[stop] - matrix.start[first]
+        return
+    for row in panel.rows[:count]:
+        lane = load(values, row)
+        alone = total(lane * lane)
+        for at in range(matrix.start[row], matrix.start[row + 1]):
+            other = load(matrix.column, at)
+            if not load(panel.mark, other):
+                store(sums.entry, at, load(sums.entry, at) + alone)
+            elif other > row:
+                gap = lane - load(values, other)
+                store(sums.entry, at, load(sums.entry, at) + total(gap * gap))
+        panel.counts[WORK] += 2 * (matrix.start[row + 1] - matrix.start[row])
+
+
+@allocator
+def edge_distances(graph: Graph, matrix: Transition, sums: Sums) -> Floats:
+    """Return r squared for each pair of the graph, once `sums` has every panel."""
+    squared = np.zeros(len(graph.low))
+    _collect(graph, matrix, sums, squared)
+    return squared
+
+
+@kernel
+def _collect(graph: Graph, matrix: Transition, sums: Sums, squared: Floats) -> None:
+    for at, pair in enumerate(matrix.pair):
+        if pair >= 0:
+            squared[pair] += sums.entry[at]
+    for pair in range(len(squared)):
+        low, high = matrix.row_of[graph.low[pair]], matrix.row_of[graph.high[pair]]
+        squared[pair] = denoise(squared[pair], sums.row[low] + sums.row[high])

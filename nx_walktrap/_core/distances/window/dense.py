@@ -1,0 +1,100 @@
+"""Filling the whole table of a dense graph, by products of matrices in BLAS.
+
+Such walks mix at once, and their inner products would cancel. So the stationary part, which is the
+same for every vertex of a component and changes no distance, is taken out first.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from nx_walktrap._runtime.arrays import Array, Floats
+from nx_walktrap._runtime.blas import single_threaded
+from nx_walktrap._runtime.lanes import WIDTH
+from nx_walktrap._runtime.run import Run
+
+from ...walks.panel import Walk, panel_count
+from .table import origin
+
+_TILE = 32 * WIDTH
+_MULTIPLY = 2.2e-11  # seconds, on two cores
+
+
+def dense_seconds(n: int, coefficients: Floats) -> float:
+    """Estimate `fill_dense`."""
+    return (len(_plan(coefficients)) + 1) * n * n * ((n + _TILE) / 2 * _MULTIPLY + 4e-9) + 2e-3
+
+
+def dense_bytes(n: int, coefficients: Floats) -> int:
+    """Bound its memory, the table aside. S itself is kept only if a later product needs it."""
+    return 8 * n * n * (2 + (False in _plan(coefficients)[1:])) + 16 * _TILE * min(n, 8 * _TILE)
+
+
+def _plan(coefficients: Floats) -> list[bool]:
+    """List the products that make f(S) from S: True squares, False multiplies by S."""
+    if np.count_nonzero(coefficients) > 1 or len(coefficients) < 2:
+        return [False] * max(len(coefficients) - 2, 0)
+    bits = bin(len(coefficients) - 1)[3:]
+    return [squares for bit in bits for squares in ([True, False] if bit == "1" else [True])]
+
+
+def fill_dense(run: Run, walk: Walk, excess: Floats, lanes: Array) -> Floats:
+    """Fill a table in which slot i is row i, and return the squared length taken out of each."""
+    matrix, terms, n = walk.matrix, walk.coefficients, len(excess)
+    step = sparse.csr_array((matrix.value, matrix.column, matrix.start), (n, n)).toarray()
+    degree, component = matrix.scale**-2, matrix.span[:, 0]
+    volume = np.bincount(component, degree)[component]
+    root = np.sqrt(degree / volume)
+    for row, (first, stop) in enumerate(matrix.span.tolist()):
+        step[row, first:stop] -= root[row] * root[first:stop]
+
+    plan, is_power = _plan(terms), np.count_nonzero(terms) == 1 and len(terms) > 1
+    addends = [0.0] * (len(plan) + 1) if is_power else [*terms[-2::-1], terms[0]]
+    vectors = step if is_power else step * (terms[-1] if len(terms) > 1 else 0.0)
+    vectors[np.diag_indices(n)] += addends[0]
+    if False not in plan:
+        step = np.empty(0)
+    with single_threaded():
+        for done, squares in enumerate(plan, 1):
+            vectors = _product(run, vectors, vectors if squares else step, f"product {done}")
+            vectors[np.diag_indices(n)] += addends[done]
+        del step
+        vectors *= matrix.scale[:, None] * (terms[-1] if is_power else 1.0)
+        _tabulate(run, vectors, excess, lanes)
+    stationary: Floats = (terms.sum() ** 2 - terms[0] ** 2) / volume
+    return stationary
+
+
+def _tiles(n: int) -> list[tuple[slice, slice]]:
+    """Cut up the lower triangle, in a way that the number of threads cannot change."""
+    size = min(_TILE, WIDTH * panel_count(n // 6 + 1))
+    bands = [slice(first, min(first + size, n)) for first in range(0, n, size)]
+    return [(rows, columns) for at, rows in enumerate(bands) for columns in bands[: at + 1]]
+
+
+def _product(run: Run, one: Floats, other: Floats, name: str) -> Floats:
+    """Multiply two polynomials in S, whose product is symmetric."""
+    out, tiles = np.empty_like(one), _tiles(len(one))
+
+    def task(index: int, _: int) -> None:
+        rows, columns = tiles[index]
+        np.matmul(one[rows], other[columns].T, out=out[rows, columns])
+        if rows != columns:
+            out[columns, rows] = out[rows, columns].T
+
+    run.complete(name, task, len(tiles), 1)
+    return out
+
+
+def _tabulate(run: Run, vectors: Floats, excess: Floats, lanes: Array) -> None:
+    tiles = _tiles(len(vectors))
+
+    def task(index: int, _: int) -> None:
+        rows, columns = tiles[index]
+        tile = vectors[columns] @ vectors[rows].T
+        if rows == columns:
+            tile[np.diag_indices(len(tile))] -= excess[rows]
+        for first in range(rows.start, rows.stop, WIDTH):
+            part = tile[: first + WIDTH - columns.start, first - rows.start :][:, :WIDTH]
+            lanes[origin(first // WIDTH) + columns.start :][: len(part), : part.shape[1]] = part
+
+    run.complete("walks", task, len(tiles), 1)

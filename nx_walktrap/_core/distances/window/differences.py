@@ -1,0 +1,85 @@
+"""Distances from walking the difference of two communities: one walk each, but none cancels."""
+
+import math
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Ints
+from nx_walktrap._runtime.jit import kernel
+from nx_walktrap._runtime.lanes import WIDTH, load, store, zero
+from nx_walktrap._runtime.run import Run
+
+from ...merging.cheapest import first_pair
+from ...merging.costs import denoise, ward_cost
+from ...merging.pairs import Pairs
+from ...merging.state import Ward
+from ...merging.upcoming import LISTED, Upcoming, empty_upcoming, list_next, restart
+from ...walks.panel import ALL, REACHED, Panel, Walk, clear, empty_panel, propagate
+from ..members import Members, seed_members, whole_squares
+from ..problem import MULTIPLY, Problem
+
+_BATCH = 2 * WIDTH
+_DISPATCH = 2e-5  # seconds: a lane's share of handing a batch to the threads
+
+
+def difference_seconds(problem: Problem) -> float:
+    """Estimate one distance."""
+    # Sixteen communities reach more than sixteen neighbouring vertices, but not more than all.
+    work = problem.spread.work
+    work = min(32 * work, 4 * work + 4 * len(problem.walk.matrix.column))
+    return work / WIDTH * MULTIPLY + _DISPATCH
+
+
+class DifferenceWalks:
+    """Finds the cost that the Ward loop missed, and the next unknown ones with it."""
+
+    def __init__(self, run: Run, walk: Walk, members: Members, ward: Ward) -> None:
+        self._run, self._walk, self._members, self._ward = run, walk, members, ward
+        self._upcoming = empty_upcoming(8 * _BATCH)
+        self._jobs = np.empty((_BATCH, 2), np.int32)
+
+    def __call__(self) -> None:
+        """Walk one batch."""
+        jobs = self._jobs[: _choose(self._upcoming, self._ward, self._jobs)]
+
+        def task(first: int) -> None:
+            with self._run.workspace(empty_panel, len(self._members.following)) as panel:
+                some = jobs[first : first + WIDTH]
+                _walk_differences(self._walk, panel, self._members, self._ward.pairs, some)
+
+        self._run.each(task, range(0, len(jobs), WIDTH))
+
+
+@kernel
+def _choose(upcoming: Upcoming, ward: Ward, jobs: Ints) -> int:
+    """List the next pairs whose exact cost is unknown, as (pair, owner), and count them."""
+    missed, jobs[0, 1] = first_pair(ward.queue)
+    jobs[0, 0] = missed
+    restart(upcoming)
+    count = 1
+    while count < len(jobs) and list_next(upcoming, ward):
+        pair, owner = upcoming.listed[upcoming.counts[LISTED] - 1]
+        if pair != missed and math.isnan(ward.pairs.records[pair]["truth"]):
+            jobs[count, 0], jobs[count, 1] = pair, owner
+            count += 1
+    return count
+
+
+@kernel
+def _walk_differences(walk: Walk, panel: Panel, members: Members, pairs: Pairs, jobs: Ints) -> None:
+    clear(panel)
+    for lane in range(len(jobs)):
+        a = jobs[lane, 1]
+        b = pairs.records[jobs[lane, 0]]["ends"] ^ a
+        seed_members(walk.matrix, panel, members, a, lane, 1 / pairs.size[a])
+        seed_members(walk.matrix, panel, members, b, lane, -1 / pairs.size[b])
+    propagate(walk, panel, panel.mark, ALL)
+    squares = zero(panel.result)
+    for row in panel.rows[: panel.counts[REACHED]]:
+        squares = squares + load(panel.result, row) * load(panel.result, row)
+    store(panel.spare, 0, squares)
+    for lane in range(len(jobs)):
+        record, a = pairs.records[jobs[lane, 0]], jobs[lane, 1]
+        b = record["ends"] ^ a
+        squared = denoise(panel.spare[0, lane], whole_squares(members, a, b))
+        record["truth"] = ward_cost(float(pairs.size[a]), float(pairs.size[b]), squared)

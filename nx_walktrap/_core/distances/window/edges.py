@@ -1,0 +1,152 @@
+"""The distances across the edges, with which the Ward loop starts.
+
+A window that holds most of the graph has their inner products, and those that it lacks take a
+walk from each vertex left out. For a smaller one, the first pass is quicker.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Floats, Ints
+from nx_walktrap._runtime.jit import inline, kernel
+from nx_walktrap._runtime.lanes import WIDTH, prefetch
+
+from ...graph import Graph
+from ...merging.costs import denoise
+from ...records import NOISE
+from ...walks.panel import (
+    Panel,
+    Walk,
+    clear,
+    empty_panel,
+    panel_count,
+    panels_per_task,
+    propagate,
+    seed,
+)
+from ...walks.transition import Transition
+from ...walks.twins import Twins
+from ..first_pass import edge_distances, first_pass
+from ..members import from_inner_product, whole_squares
+from ..problem import Problem
+from .rows import Products
+from .slots import NONE
+from .table import Window, place
+
+
+class Vertices(NamedTuple):
+    """What folding twins takes out of each vertex."""
+
+    row: Ints  # of its class
+    own: Floats  # the part of its squared length that its twins do not share
+    excess: Floats  # that of its class, as in `Products`
+
+
+def look_up_edges(
+    problem: Problem,
+    products: Products,
+    work: float,
+    window: Window,
+    slot: Ints,
+    vertices: Vertices,
+) -> Floats:
+    """Return r squared across each edge, and write the vertices' squared lengths.
+
+    `slot` is that of each row, or NONE. A panel of `products` takes `work` entries.
+    """
+    run, walk, outside = problem.run, products.walk, np.flatnonzero(slot == NONE).astype(np.int32)
+    entries = np.empty(len(walk.matrix.column) if len(outside) else 0)
+
+    def task(first: int, stop: int) -> None:
+        with run.workspace(empty_panel, len(slot)) as panel:
+            rows = outside[first * WIDTH : stop * WIDTH]
+            _walk_entries(walk, panel, rows, np.ones(len(slot), np.int32), entries)
+
+    if len(outside):
+        run.complete("edges", task, panel_count(len(outside)), panels_per_task(work))
+    squared = np.empty(len(problem.graph.low))
+    _measure(window, problem.graph, walk.matrix, entries, slot, vertices, squared)
+    return squared
+
+
+@kernel
+def _walk_entries(walk: Walk, panel: Panel, rows: Ints, rank: Ints, entries: Floats) -> None:
+    """Write the inner product for each entry of S in some `rows`. `rank` is all ones."""
+    start, column, scale = walk.matrix.start, walk.matrix.column, walk.matrix.scale
+    for first in range(0, len(rows), WIDTH):
+        some = rows[first : first + WIDTH]
+        clear(panel)
+        for lane, row in enumerate(some):
+            seed(panel, row, lane, scale[row])
+            for at in range(start[row], start[row + 1]):
+                rank[column[at]] = 0
+        propagate(walk, panel, rank, 1)
+        for lane, row in enumerate(some):
+            for at in range(start[row], start[row + 1]):
+                other, rank[column[at]] = column[at], 1
+                entries[at] = panel.result[other, lane] * scale[other] if panel.mark[other] else 0.0
+
+
+@kernel
+def _measure(
+    window: Window,
+    graph: Graph,
+    matrix: Transition,
+    entries: Floats,
+    slot: Ints,
+    vertices: Vertices,
+    squared: Floats,
+) -> None:
+    row, own, squares = vertices.row, vertices.own, window.members.square
+    for vertex in range(len(row)):
+        at, high = matrix.diagonal[row[vertex]], slot[row[vertex]]
+        shared = (
+            entries[at] - vertices.excess[vertex]
+            if high == NONE
+            else window.values[place(high, high)]
+        )
+        squares[vertex] = shared + own[vertex]
+    for pair in range(len(squared)):
+        ahead = min(pair + 16, len(squared) - 1)
+        a, b = slot[row[graph.low[ahead]]], slot[row[graph.high[ahead]]]
+        prefetch(window.values, place(max(a, b), min(a, b)))
+        a, b = graph.low[pair], graph.high[pair]
+        one, other = slot[row[a]], slot[row[b]]
+        if row[a] == row[b]:
+            squared[pair] = denoise(own[a] + own[b], whole_squares(window.members, a, b))
+            continue
+        if one == NONE or other == NONE:
+            outside = row[a] if one == NONE else row[b]
+            product = entries[_find(matrix, outside, row[a] ^ row[b] ^ outside)]
+        else:
+            product = window.values[place(max(one, other), min(one, other))]
+        squared[pair] = from_inner_product(window.members, a, b, product)
+
+
+@inline
+def _find(matrix: Transition, row: int, column: int) -> int:
+    at, size = matrix.start[row], matrix.start[row + 1] - matrix.start[row]
+    while size > 1:
+        at += size // 2 * (matrix.column[at + size // 2] <= column)
+        size -= size // 2
+    return int(at)
+
+
+def walk_edges(problem: Problem, twins: Twins, vertices: Vertices) -> tuple[Floats, Floats]:
+    """Return r squared across each edge and the vertices' squared lengths, by the first pass."""
+    own, extra = vertices.own, vertices.own - vertices.excess  # From a vertex to its class.
+    graph, folded, matrix = problem.graph, twins.folded, twins.matrix
+    work = problem.spread.work * len(matrix.column) / len(problem.walk.matrix.column)
+    sums = first_pass(problem.run, problem.walk._replace(matrix=matrix), work)
+    squares = sums.row[vertices.row] + extra
+    between = edge_distances(folded, matrix, sums)
+    if folded is graph:
+        return between, squares
+    a, b = twins.class_of[graph.low], twins.class_of[graph.high]
+    keys = np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)
+    pair = np.searchsorted(folded.low.astype(np.int64) << 32 | folded.high, keys)
+    across = np.append(between, 0.0)[pair] + extra[graph.low] + extra[graph.high]
+    squared: Floats = np.where(a == b, own[graph.low] + own[graph.high], across)
+    squared[squared <= NOISE**2 * (squares[graph.low] + squares[graph.high])] = 0
+    return squared, squares

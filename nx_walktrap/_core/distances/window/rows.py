@@ -1,0 +1,135 @@
+"""Filling the table: the row of a slot is one walk of twice the length.
+
+Where the rows of S are long and the window holds the whole graph, it is quicker to take the late
+steps one at a time over the whole table: by symmetry, each costs only half.
+"""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Array, Floats
+from nx_walktrap._runtime.jit import kernel
+from nx_walktrap._runtime.lanes import WIDTH, load, multiply_add, prefetch, store, zero
+from nx_walktrap._runtime.run import Run
+
+from ...walks.panel import ALL, Panel, Walk, clear, empty_panel, propagate, pull, seed
+from ...walks.transition import Transition
+from .slots import Means
+from .table import origin
+
+
+class Products(NamedTuple):
+    """The inner products of the classes of twins: f(P) squared times D^-1, but for a term."""
+
+    walk: Walk  # of twice the length, on the folded graph
+    excess: Floats  # of each row: what two of its twins share less than the folded graph says
+
+
+def fill_blocks(
+    run: Run, products: Products, means: Means, lanes: Array, blocks: range, phase: str = ""
+) -> None:
+    """Walk the rows of some `blocks` of slots, `blocks.step` in a task; a `phase` shows a bar."""
+
+    def task(first: int, stop: int) -> None:
+        first, stop = blocks.start + first, blocks.start + stop
+        with run.workspace(empty_panel, len(products.excess)) as panel:
+            _walk_blocks(products, panel, means, first, stop, lanes[origin(first) :])
+
+    run.complete(phase, task, blocks.stop - blocks.start, blocks.step, grows=True)
+
+
+@kernel
+def _walk_blocks(
+    products: Products, panel: Panel, means: Means, first: int, stop: int, out: Array
+) -> None:
+    (start, rows, shares, first_slot), scale = means, products.walk.matrix.scale
+    for block in range(first, stop):
+        begin, end = block * WIDTH, (block + 1) * WIDTH
+        clear(panel)
+        for slot in range(begin, end):
+            for at in range(start[slot], start[slot + 1]):
+                seed(panel, rows[at], slot - begin, shares[at] * scale[rows[at]])
+        propagate(products.walk, panel, first_slot, end)
+        if products.walk.halt[0]:
+            return
+        for slot in range(begin, end):
+            for at in range(start[slot], start[slot + 1]):
+                row = rows[at]
+                panel.result[row, slot - begin] -= shares[at] * products.excess[row] / scale[row]
+        base = origin(block) - origin(first)
+        for slot in range(end):
+            lane = zero(out)
+            for at in range(load(start, slot), load(start, slot + 1)):
+                row = load(rows, at)
+                if load(panel.mark, row):
+                    factor = load(shares, at) * load(scale, row)
+                    lane = multiply_add(load(panel.result, row), factor, lane)
+            store(out, base + slot, lane)
+
+
+def fill_whole(
+    run: Run, products: Products, means: Means, lanes: Array, blocks: range, late_steps: int
+) -> None:
+    """Fill a new table. If slot i is row i, `late_steps` may be taken over all of it."""
+    walk, early = products.walk, products
+    if late_steps:
+        shorter = walk._replace(coefficients=walk.coefficients[late_steps:])
+        early = Products(shorter, np.zeros_like(products.excess))
+    fill_blocks(run, early, means, lanes, blocks, "walks")
+    for power in reversed(range(late_steps)):
+        addend = walk.coefficients[power] * walk.matrix.scale**2 - products.excess * (power == 0)
+        steps = len(walk.coefficients) - 1
+        _step(run, walk.matrix, addend, lanes, blocks.stop, f"step {steps - power} of {steps}")
+
+
+def _step(
+    run: Run, matrix: Transition, addend: Floats, lanes: Array, count: int, name: str
+) -> None:
+    """Multiply the table by P in place, and add to its diagonal.
+
+    A block reads its own lanes and all later ones, so it writes once every earlier one has read.
+    """
+    read = [threading.Event() for _ in range(count)]
+
+    def task(block: int, _: int) -> None:
+        try:
+            with run.workspace(empty_panel, len(addend)) as panel:
+                _read_block(lanes, matrix, block, panel.spare)
+                if block:
+                    read[block - 1].wait()
+                read[block].set()
+                out = lanes[origin(block) :]
+                _step_block(matrix, min((block + 1) * WIDTH, len(addend)), panel.spare, addend, out)
+        finally:
+            read[block].set()
+
+    run.complete(name, task, count, 1)
+
+
+@kernel
+def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> None:
+    """Copy the block's 16 whole columns, each row over its scale."""
+    begin, end, n = block * WIDTH, min((block + 1) * WIDTH, len(out)), len(out)
+    own, last = lanes[origin(block) :], (n - 1) // WIDTH
+    for row in range(end):
+        prefetch(own, row + 2 * WIDTH)
+        store(out, row, load(own, row) * (1 / matrix.scale[row]))
+    # The rest is in the later blocks, a transposed square in each.
+    for later in range(block + 1, last + 1):
+        coming, square = lanes[origin(min(later + 2, last)) :], lanes[origin(later) + begin :]
+        for row in range(later * WIDTH, min((later + 1) * WIDTH, n)):
+            prefetch(coming, begin + row % WIDTH)
+            factor = 1 / matrix.scale[row]
+            for lane in range(WIDTH):
+                out[row, lane] = square[lane, row % WIDTH] * factor
+
+
+@kernel
+def _step_block(matrix: Transition, stop: int, now: Array, addend: Floats, out: Array) -> None:
+    pull(matrix, 0, stop, now, out, matrix.row_of, ALL)
+    for row in range(stop):
+        store(out, row, load(out, row) * matrix.scale[row])
+    for row in range((stop - 1) // WIDTH * WIDTH, stop):
+        out[row, row % WIDTH] += addend[row]

@@ -1,0 +1,139 @@
+"""Moving the window over the communities, whenever the Ward loop misses a distance.
+
+Those outside whose cheapest pair is lowest come in, a batch at a time; when the table is full,
+those whose cheapest pair is dearest leave. Long lists make look-ups dear, and are paid for until
+they have cost as much as their cure: a new row for one community, or compaction for all.
+"""
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._runtime.lanes import WIDTH
+from nx_walktrap._runtime.run import Run
+
+from ...merging.cheapest import first_pair
+from ...merging.state import MERGED, Ward
+from ...merging.upcoming import next_communities
+from ...walks.panel import Walk, panel_count, panels_per_task
+from .columns import Columns
+from .compaction import compact
+from .differences import DifferenceWalks
+from .lookahead import LEAST_COLUMNS, ColumnWalks
+from .rows import Products, fill_blocks
+from .slots import NONE, Slots, admit, choose_kept, describe, locate
+from .table import ALLOWED, DONE, FILLED, Window, is_inside
+
+# In entries of S times a lane, shared among threads: a look-up, which is not, and an entry of
+# the table in compaction.
+_LOOK_UP, _COMPACTION = 12.0, 1.0
+_LEAST_BATCH = 16 * WIDTH
+_BATCHES, _RESERVE = 12, 4  # A batch, and what compaction frees, are the window over these.
+_WALKS_PER_MERGE = 3  # More are needless: a few whole columns would do better.
+
+
+class Slider:
+    """Call it to supply the distance of the cheapest pair. A panel's rows take `work` entries."""
+
+    def __init__(
+        self,
+        run: Run,
+        ward: Ward,
+        window: Window,
+        slots: Slots,
+        products: Products,
+        work: float,
+        walk: Walk,
+        patience: float,
+    ) -> None:
+        self._run, self._ward, self._window, self._slots = run, ward, window, slots
+        self._products, self._work, self._walk = products, work, walk
+        self._differences = DifferenceWalks(run, walk, window.members, ward)
+        self._capacity, self._used = len(slots.means.start) - 2, int(window.counts[FILLED])
+        batch = max(
+            self._capacity // _BATCHES, _LEAST_BATCH, WIDTH * run.threads * (run.threads > 16)
+        )
+        self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
+        self._spent = 0.0  # on long lists, since the last compaction
+        self._debt = self._merged = 0  # walks beyond the usual, as of so many merges
+        self._most_debt = patience * self._capacity
+        self._columns: ColumnWalks | None = None
+        self._allow()
+
+    def __call__(self) -> Window | Columns:
+        window, (pair, owner) = self._window, first_pair(self._ward.queue)
+        missed = [owner, self._ward.pairs.records[pair]["ends"] ^ owner]
+        if self._columns:
+            if not self._columns():
+                self._differences()
+        elif window.counts[DONE] > window.counts[ALLOWED]:
+            self._shorten_lists()
+        elif all(is_inside(window, community) for community in missed) or not self._capacity:
+            self._differences()  # The inner product cancelled.
+        else:
+            self._slide(self._rank(missed))
+        return self._columns.source if self._columns else window
+
+    def _slide(self, order: Longs) -> None:
+        window, merged = self._window, self._ward.counts[MERGED]
+        outside = int(np.count_nonzero(window.lists.length[order] == 0))
+        self._debt = max(self._debt - _WALKS_PER_MERGE * (merged - self._merged), 0) + self._batch
+        self._merged = merged
+        is_thrashing = self._debt > self._most_debt and outside > self._capacity // 2
+        if is_thrashing and len(window.values) >= LEAST_COLUMNS * len(self._ward.costs):
+            self._columns = ColumnWalks(
+                self._run, self._walk, window.members, self._ward, window.values, self._work
+            )
+            return
+        if self._used + min(self._batch, outside) > self._capacity:
+            reserve = min(max(self._batch, self._capacity // _RESERVE), outside + WIDTH)
+            self._compact(order, self._capacity - WIDTH * panel_count(reserve))
+        self._admit(order, min(self._batch, self._capacity - self._used))
+
+    def _allow(self) -> None:
+        """Let look-ups cost about what it takes to do something about them."""
+        pairs = self._ward.pairs
+        upkeep = 10 * len(pairs.size) + 2 * len(pairs.records) + 100_000
+        price = min(2 * self._work, _COMPACTION * self._used**2) + upkeep
+        self._window.counts[DONE], self._window.counts[ALLOWED] = 0, price / _LOOK_UP
+
+    def _shorten_lists(self) -> None:
+        window, look_ups = self._window, self._window.look_ups
+        self._spent += _LOOK_UP * window.counts[DONE]
+        dear = np.flatnonzero(_LOOK_UP * look_ups > self._work / WIDTH)
+        price = self._work * panel_count(len(dear)) if len(dear) else 0.0
+        if self._spent + price > _COMPACTION * self._used**2:
+            order = self._rank([])
+            self._compact(order, self._capacity)
+            self._admit(order, 0)
+        elif 0 < (count := WIDTH * panel_count(len(dear))) <= self._capacity - self._used:
+            dear = np.argpartition(-look_ups, min(count, len(look_ups) - 1))[:count]
+            dear = np.sort(dear[window.lists.length[dear] > 1])
+            window.lists.length[dear] = look_ups[dear] = 0
+            self._spent += price
+            self._admit(self._rank(dear.tolist()), count)
+        self._allow()
+
+    def _rank(self, urgent: list[int]) -> Longs:
+        return next_communities(self._ward.pairs, urgent)
+
+    def _compact(self, order: Longs, most: int) -> None:
+        window, slot_of, used = self._window, self._slots.slot_of, self._used
+        leader, share = np.full(used, NONE, np.int32), np.zeros(used)
+        choose_kept(window.lists, order, most, np.zeros(used, np.int32), leader, share)
+        target, blocks = compact(self._run, window, leader, share)
+        slot_of[:] = np.where(slot_of == NONE, NONE, target[slot_of])
+        self._used, self._spent, window.look_ups[:] = blocks * WIDTH, 0.0, 0
+
+    def _admit(self, order: Longs, most: int) -> None:
+        window, slots, size, first = self._window, self._slots, self._ward.pairs.size, self._used
+        locate(slots, window.members, window.lists, size, order)
+        scratch = np.full((3, max(len(slots.slot_of), self._capacity)), NONE, np.int32)
+        self._used += WIDTH * panel_count(
+            admit(slots, window.members, size, order, first, most, scratch)
+        )
+        describe(slots, window.lists, size, self._used, scratch[0])
+        count = (self._used - first) // WIDTH
+        stride = min(panels_per_task(self._work), 1 + count // (4 * self._run.threads))
+        blocks = range(first // WIDTH, self._used // WIDTH, stride)
+        fill_blocks(self._run, self._products, slots.means, window.lanes, blocks)
+        window.counts[FILLED] = self._used

@@ -1,0 +1,192 @@
+"""Which vertices each slot stands for, who comes into the window, and who leaves it.
+
+Vertices are numbered by their rows, as in `Members`. The choices affect only the time taken.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.jit import inline, kernel
+
+from ...merging.lists import Lists
+from ...walks.panel import ALL
+from ..members import Members
+
+NONE, _MIXED = -1, -2
+
+
+class Means(NamedTuple):
+    """The mean of each slot, as shares of rows of the folded matrix."""
+
+    start: Longs
+    row: Ints
+    share: Floats
+    first_slot: Ints  # of each row, or ALL if none has it
+
+
+class Slots(NamedTuple):
+    """Lists and means are derived from `slot_of`, anew for every batch."""
+
+    slot_of: Ints  # of each vertex, or NONE
+    community_of: Ints
+    class_of: Ints  # of each vertex: the row of its class of twins
+    by_class: Ints  # the vertices in that order
+    means: Means
+
+
+def empty_slots(class_of: Ints, classes: int, capacity: int) -> Slots:
+    """Start with every vertex outside."""
+    n = len(class_of)
+    means = Means(
+        np.zeros(capacity + 2, np.int64),
+        np.empty(n, np.int32),
+        np.empty(n),
+        np.empty(classes, np.int32),
+    )
+    by_class = np.argsort(class_of, kind="stable").astype(np.int32)
+    return Slots(np.full(n, NONE, np.int32), np.empty(n, np.int32), class_of, by_class, means)
+
+
+@kernel
+def locate(slots: Slots, members: Members, lists: Lists, size: Ints, live: Longs) -> None:
+    """Note the community of each vertex, and empty the slots of those outside or not `live`."""
+    slots.community_of[:] = NONE
+    for community in live:
+        vertex = members.first[community]
+        for _ in range(size[community] if lists.length[community] else 0):
+            slots.community_of[vertex], vertex = community, members.following[vertex]
+    for vertex in range(len(slots.slot_of)):
+        if slots.community_of[vertex] == NONE:
+            slots.slot_of[vertex] = NONE
+
+
+@kernel
+def choose_kept(
+    lists: Lists, order: Longs, most: int, holders: Ints, leader: Ints, share: Floats
+) -> None:
+    """Keep communities in their `order` while they take `most` slots, and empty the others' lists.
+
+    Each slot that is kept gets a `leader`, into which it will be folded with its `share`: the
+    first of the slots that its community alone holds, or itself if twins elsewhere hold it too.
+    """
+    slots, times, start, length = lists
+    for community in order:
+        for at in range(start[community], start[community] + length[community]):
+            holders[slots[at]] += 1
+    for community in order:
+        own, first, needed = 0, NONE, 0
+        for at in range(start[community], start[community] + length[community]):
+            if holders[slots[at]] > 1:
+                needed += leader[slots[at]] == NONE
+            else:
+                if not own:
+                    first, needed = slots[at], needed + 1
+                own += times[at]
+        if needed > most:
+            length[community] = 0
+            continue
+        most -= needed
+        for at in range(start[community], start[community] + length[community]):
+            is_own = holders[slots[at]] == 1
+            leader[slots[at]] = first if is_own else slots[at]
+            share[slots[at]] = times[at] / own if is_own else 1.0
+
+
+@kernel
+def admit(
+    slots: Slots, members: Members, size: Ints, order: Longs, used: int, most: int, scratch: Ints
+) -> int:
+    """Give up to `most` new slots, from `used` on, to those outside in their `order`; count them.
+
+    A community of twins shares the slot of its class. `scratch` has three rows, all NONE.
+    """
+    slot_of, class_of, only_class, slot_of_class = (
+        slots.slot_of,
+        slots.class_of,
+        scratch[0],
+        scratch[1],
+    )
+    for vertex in range(len(slot_of)):
+        if slot_of[vertex] != NONE:
+            seen = only_class[slot_of[vertex]]
+            is_same = seen == NONE or seen == class_of[vertex]
+            only_class[slot_of[vertex]] = class_of[vertex] if is_same else _MIXED
+    for slot in range(used):
+        if only_class[slot] >= 0:
+            slot_of_class[only_class[slot]] = slot
+
+    count = 0
+    for community in order:
+        vertex = members.first[community]
+        if slot_of[vertex] != NONE:
+            continue
+        twins = _class_of_all(slots, members, vertex, size[community])
+        slot = NONE if twins == _MIXED else slot_of_class[twins]
+        if slot == NONE:
+            if count == most:
+                continue
+            slot, count = used + count, count + 1
+            if twins != _MIXED:
+                slot_of_class[twins] = slot
+        for _ in range(size[community]):
+            slot_of[vertex], slots.community_of[vertex] = slot, community
+            vertex = members.following[vertex]
+
+    # In the order of the rows, so that a panel starts from neighbours.
+    renamed, top = scratch[2], used
+    for vertex in slots.by_class:
+        if slot_of[vertex] >= used:
+            if renamed[slot_of[vertex]] == NONE:
+                renamed[slot_of[vertex]], top = top, top + 1
+            slot_of[vertex] = renamed[slot_of[vertex]]
+    return count
+
+
+@inline
+def _class_of_all(slots: Slots, members: Members, vertex: int, size: int) -> int:
+    first = slots.class_of[vertex]
+    for _ in range(size - 1):
+        vertex = members.following[vertex]
+        if slots.class_of[vertex] != first:
+            return _MIXED
+    return int(first)
+
+
+@kernel
+def describe(slots: Slots, lists: Lists, size: Ints, used: int, by_slot: Ints) -> None:
+    """Write the mean of each of `used` slots, and the list of each community."""
+    start, row, share, first_slot = slots.means
+    keys, times, first, length = lists
+    start[: used + 2], first_slot[:] = 0, ALL
+    for slot in slots.slot_of:
+        start[slot + 2] += slot != NONE
+    for slot in range(used):
+        start[slot + 2] += start[slot + 1]
+    for vertex in slots.by_class:
+        if slots.slot_of[vertex] != NONE:
+            by_slot[start[slots.slot_of[vertex] + 1]] = vertex
+            start[slots.slot_of[vertex] + 1] += 1
+    top = 0
+    for community in range(len(size)):
+        first[community], length[community], top = top, 0, top + size[community]
+
+    top = begin = 0
+    for slot in range(used):
+        start[slot], stop = top, start[slot + 1]
+        for vertex in by_slot[begin:stop]:
+            if top == start[slot] or row[top - 1] != slots.class_of[vertex]:
+                row[top], share[top], top = slots.class_of[vertex], 0.0, top + 1
+            share[top - 1] += 1.0
+            community = slots.community_of[vertex]
+            at = first[community] + length[community]
+            if not length[community] or keys[at - 1] != slot:
+                keys[at], times[at], at = slot, 0, at + 1
+                length[community] += 1
+            times[at - 1] += 1
+        for at in range(start[slot], top):
+            share[at] /= stop - begin
+            first_slot[row[at]] = min(first_slot[row[at]], slot)
+        begin = stop
+    start[used] = top

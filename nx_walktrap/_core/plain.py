@@ -1,0 +1,263 @@
+"""Walktrap from beginning to end, in the paper's order and words, in SciPy and heapq.
+
+This runs while compiling would take longer than the work. The rest of the core computes the
+same tree, faster.
+"""
+
+import heapq
+import math
+import time
+from collections import OrderedDict
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.compiling import OverdueError
+from nx_walktrap._runtime.progress import Progress
+
+from .records import NOISE, SPAN, TIE, Edges, Settings, Tree
+
+_BLOCK_WORK = 2**21  # multiplications between two looks at the clock
+
+
+class RandomWalk:
+    """Section 2: the graph with a loop added to each vertex, and the walk on it."""
+
+    def __init__(self, edges: Edges, coefficients: Floats) -> None:
+        n, self.coefficients, self.unit = edges.n, coefficients, _unit(edges.weights)
+        weights = edges.weights / self.unit
+        self.weights = np.where(weights < 2.0**-SPAN, 0.0, weights)
+        ends = np.concatenate([edges.tails, edges.heads])
+        twice, counts = np.tile(self.weights, 2), np.bincount(ends, minlength=n)
+        self.strength = np.bincount(ends, twice, n).astype(float)
+
+        loops = self.strength / np.maximum(counts, 1)
+        # So light a loop puts a weightless vertex farther off than any other.
+        loops[loops == 0] = loops[loops > 0].min() if loops.any() else 1.0
+        loops[counts == 0] = 1 / max(self.unit, 1e-300)
+        self.degree = self.strength + loops
+
+        rows = np.concatenate([ends, np.arange(n, dtype=np.int32)])
+        columns = np.concatenate([edges.heads, edges.tails, rows[len(ends) :]])
+        chances = np.concatenate([twice, loops]) / self.degree[rows]
+        self._step = sparse.coo_array((chances, (columns, rows)), (n, n))  # P, transposed
+
+    def compress(self) -> None:
+        """Spend a few steps' time to make each step quicker."""
+        self._step = self._step.tocsr()
+
+    def vectors(self, starts: Floats) -> Floats:
+        """Section 3: walk each column of `starts`. Between the rows returned, r is Euclidean."""
+        chances = self.coefficients[-1] * starts
+        for coefficient in self.coefficients[-2::-1]:
+            chances = self._step @ chances
+            if coefficient:
+                chances += coefficient * starts
+        vectors: Floats = np.divide(chances.T, np.sqrt(self.degree), order="C")
+        return vectors
+
+
+def _unit(weights: Floats) -> float:
+    """Choose a power of two in the middle of the weights: dividing by it rounds nothing."""
+    if not weights.any():
+        return 1.0
+    least, most = math.log2(weights[weights > 0].min()), math.log2(weights.max())
+    return math.ldexp(1.0, min(math.floor(max((least + most) / 2, most - SPAN)), 1023))
+
+
+def distance(edges: Edges, a: list[int], b: list[int], coefficients: Floats) -> float:
+    """Section 3.1: r between two sets of vertices, from one walk of their difference."""
+    walk, start = RandomWalk(edges, coefficients), np.zeros(edges.n)
+    start[a] += 1 / len(a)
+    start[b] -= 1 / len(b)
+    difference = walk.vectors(start)
+    largest = float(np.abs(difference).max()) or 1.0  # Squares could underflow.
+    return largest * float(np.linalg.norm(difference / largest)) / math.sqrt(walk.unit)
+
+
+class _Communities:
+    """Section 3.3: members and vectors. A vector that found no room is walked again."""
+
+    def __init__(self, walk: RandomWalk, capacity: int) -> None:
+        self._walk, self._capacity, self._n = walk, capacity, len(walk.degree)
+        self.members = {vertex: [vertex] for vertex in range(self._n)}
+        self._kept: OrderedDict[int, tuple[Floats, float]] = OrderedDict()
+
+    def walk(self, communities: range) -> None:
+        starts = np.zeros((self._n, len(communities)))
+        for column, community in enumerate(communities):
+            starts[self.members[community], column] = 1 / len(self.members[community])
+        for community, vector in zip(communities, self._walk.vectors(starts), strict=True):
+            self._keep(community, vector.copy())
+
+    def _keep(self, community: int, vector: Floats) -> None:
+        self._kept[community] = vector, _square(vector)
+        if len(self._kept) > self._capacity:
+            self._kept.popitem(last=False)
+
+    def _vector(self, community: int) -> tuple[Floats, float]:
+        if community not in self._kept:
+            self.walk(range(community, community + 1))
+        self._kept.move_to_end(community)
+        return self._kept[community]
+
+    def cost(self, a: int, b: int) -> float:
+        """Theorem 3: n times the rise in sigma if `a` and `b` merge."""
+        (one, square), (other, other_square) = self._vector(a), self._vector(b)
+        size_a, size_b, squared = len(self.members[a]), len(self.members[b]), _square(one - other)
+        is_noise = squared <= NOISE**2 * (square + other_square)
+        return 0.0 if is_noise else size_a * size_b / (size_a + size_b) * squared
+
+    def merge(self, a: int, b: int, merged: int) -> None:
+        share = len(self.members[b]) / (len(self.members[a]) + len(self.members[b]))
+        self.members[merged] = self.members.pop(a) + self.members.pop(b)
+        one, other = self._kept.pop(a, None), self._kept.pop(b, None)
+        if one and other:
+            self._keep(merged, one[0] + share * (other[0] - one[0]))
+
+
+def _square(vector: Floats) -> float:
+    # BLAS would hand a long vector to threads of its own.
+    return float(vector @ vector if len(vector) < 8192 else np.einsum("i,i", vector, vector))
+
+
+class _Pair(NamedTuple):
+    """Two adjacent communities, in the order of the heap."""
+
+    rank: float  # the cost, or an earlier one that it ties with
+    first_edge: int  # settles ties
+    a: int
+    b: int
+    cost: float
+    is_exact: bool
+    weight: float  # of the edges between them
+
+
+class _Pairs:
+    """Section 4.1: only adjacent communities merge, and the cheapest pair first."""
+
+    def __init__(self, n: int, m: int) -> None:
+        self.of: dict[int, dict[int, _Pair]] = {vertex: {} for vertex in range(n)}
+        self._heap: list[_Pair] = []
+        self._ranks: dict[int, float] = {}
+        self._most = m + m // 2 + 64
+
+    def add(self, edge: int, a: int, b: int, cost: float, is_exact: bool, weight: float) -> None:
+        pair = _Pair(self._rank(cost), edge, a, b, cost, is_exact, weight)
+        self.of[a][b] = self.of[b][a] = pair
+        heapq.heappush(self._heap, pair)
+
+    def _rank(self, cost: float) -> float:
+        if cost <= 0:
+            return 0.0
+        key, ranks = int(math.log(cost) // TIE), self._ranks
+        rank = ranks.get(key) or ranks.get(key - 1) or ranks.get(key + 1)
+        return rank if rank and abs(rank - cost) <= TIE * cost else ranks.setdefault(key, cost)
+
+    def pop_cheapest(self) -> _Pair | None:
+        if max(len(self._heap), len(self._ranks)) > self._most:  # Mostly outdated entries.
+            self._heap = sorted(filter(self._is_live, self._heap))
+            self._ranks.clear()
+            for pair in self._heap:
+                self._rank(pair.rank)
+        while self._heap:
+            if self._is_live(pair := heapq.heappop(self._heap)):
+                return pair
+        return None
+
+    def _is_live(self, pair: _Pair) -> bool:
+        return pair.a in self.of and self.of[pair.a].get(pair.b) is pair
+
+
+def walktrap(
+    edges: Edges, settings: Settings, capacity: int, progress: Progress, deadline: float
+) -> Tree:
+    """Section 4, with at most `capacity` vectors at a time."""
+
+    def reach(done: int) -> None:
+        progress.reach(done)
+        if time.monotonic() > deadline:
+            raise OverdueError
+
+    n, walk = edges.n, RandomWalk(edges, settings.coefficients)
+    walk.compress()
+    communities, adjacent = _Communities(walk, capacity), _adjacent(edges, walk.weights)
+    progress.begin("walks", min(n, capacity))
+    block = min(_BLOCK_WORK // (n + len(adjacent)) // len(walk.coefficients), capacity // 8) + 1
+    for first in range(0, min(n, capacity), block):
+        communities.walk(range(first, min(first + block, n, capacity)))
+        reach(min(first + block, n, capacity))
+
+    progress.begin("edges", len(adjacent))
+    pairs, distances = _Pairs(n, len(adjacent)), len(adjacent)
+    for edge, (a, b, weight) in enumerate(adjacent):
+        pairs.add(edge, a, b, communities.cost(a, b), True, weight)
+        reach(edge + 1)
+    del adjacent
+
+    progress.begin("merges", n - 1)
+    merged: list[_Pair] = []
+    while pair := pairs.pop_cheapest():
+        if pair.is_exact:
+            distances += _merge(pair, n + len(merged), pairs, communities, settings.strict)
+            merged.append(pair)
+        else:
+            cost, distances = communities.cost(pair.a, pair.b), distances + 1
+            pairs.add(pair.first_edge, pair.a, pair.b, cost, True, pair.weight)
+        reach(len(merged))
+    progress.reach(n - 1)
+
+    factor = settings.gain / walk.unit * settings.gain / n
+    return Tree(
+        np.array([(pair.a, pair.b) for pair in merged], np.int64).reshape(-1, 2),
+        np.array([pair.cost * factor if pair.cost else 0.0 for pair in merged]),
+        *_modularity_terms(edges, walk, merged),
+        distances,
+    )
+
+
+def _adjacent(edges: Edges, weights: Floats) -> list[tuple[int, int, float]]:
+    """List the pairs of adjacent vertices in order, with the weight between them."""
+    low, high = np.minimum(edges.tails, edges.heads), np.maximum(edges.tails, edges.heads)
+    keys, pair = np.unique((low.astype(np.int64) * edges.n + high)[low < high], return_inverse=True)
+    columns = *np.divmod(keys, edges.n), np.bincount(pair, weights[low < high])
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _merge(pair: _Pair, merged: int, pairs: _Pairs, communities: _Communities, strict: bool) -> int:
+    """Section 4.2: merge a pair and update its neighbours. Count the distances that it takes."""
+    of_a, of_b, members = pairs.of.pop(pair.a), pairs.of.pop(pair.b), communities.members
+    a, b, ab, distances = len(members[pair.a]), len(members[pair.b]), pair.cost, 0
+    communities.merge(pair.a, pair.b, merged)
+    pairs.of[merged] = {}
+    for neighbour in (of_a.keys() | of_b.keys()) - {pair.a, pair.b}:
+        one, other = pairs.of[neighbour].pop(pair.a, None), pairs.of[neighbour].pop(pair.b, None)
+        # Theorem 4. The cost of this merge stands in for a term that is unknown (section 4.4).
+        c, ac, bc = len(members[neighbour]), one.cost if one else ab, other.cost if other else ab
+        cost = ((a + c) * ac + (b + c) * bc - c * ab) / (a + b + c)
+        if one and other:
+            edge, weight = min(one.first_edge, other.first_edge), one.weight + other.weight
+            is_exact = one.is_exact and other.is_exact
+        else:
+            known = one or other
+            assert known
+            edge, weight, is_exact = known.first_edge, known.weight, False
+        if strict and not is_exact:
+            cost, is_exact, distances = communities.cost(neighbour, merged), True, distances + 1
+        pairs.add(edge, neighbour, merged, cost, is_exact, weight)
+    return distances
+
+
+def _modularity_terms(edges: Edges, walk: RandomWalk, merged: list[_Pair]) -> tuple[Floats, Floats]:
+    """Section 4.3: the sums of e and of a squared for single vertices, and what each merge adds."""
+    total = float(walk.strength.sum()) or 1.0
+    share = (walk.strength / total).tolist()
+    inside = [2 * float(walk.weights[edges.tails == edges.heads].sum()) / total]
+    expected = [sum(each * each for each in share)]
+    for pair in merged:
+        inside.append(2 * pair.weight / total)
+        expected.append(2 * share[pair.a] * share[pair.b])
+        share.append(share[pair.a] + share[pair.b])
+    return np.array(inside), np.array(expected)

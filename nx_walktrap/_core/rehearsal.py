@@ -1,0 +1,34 @@
+"""Calling every kernel once, on small graphs, so that all of them are compiled."""
+
+import numpy as np
+
+from nx_walktrap._runtime.run import Run
+
+from .compiled import build_tree
+from .distances import short, window
+from .distances.problem import Problem
+from .graph import build_graph
+from .records import Edges, Settings
+from .walks.twins import fold_twins
+
+
+def rehearse(settings: Settings) -> None:
+    """Go through every source of distances."""
+    build_tree(_ring(9), settings)
+    for method, samples in (("exact", 0), ("sketch", 8), ("sample", 8)):
+        # Large enough for a queue in tiers.
+        build_tree(_ring(9000), settings._replace(method=method, samples=samples))
+    edges = _ring(500)
+    with Run(1, edges.budget(2**30), False, quick=True) as run:
+        problem = Problem(run, build_graph(edges), settings, 2**30)
+        twins, spread = fold_twins(problem.graph, problem.walk.matrix), problem.reach(4)
+        plan = window.Plan(twins, spread, 0)
+        for slots, late_steps in ((0, 0), (128, 0), (400, 0), (512, 1)):
+            window.merge(problem, plan._replace(slots=slots, late_steps=late_steps))
+        window.merge(problem, plan._replace(slots=192, patience=0))
+        short.merge(problem, 8)
+
+
+def _ring(n: int) -> Edges:
+    tails = np.arange(n, dtype=np.int32)
+    return Edges(n, tails, np.roll(tails, 1), np.random.default_rng(0).uniform(1, 2, n))

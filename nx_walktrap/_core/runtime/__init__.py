@@ -1,1 +1,0 @@
-"""Compiling, vector arithmetic, threads, memory and progress."""

@@ -1,1 +1,0 @@
-"""Where the Ward loop gets its distances."""

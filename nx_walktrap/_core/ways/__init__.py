@@ -1,1 +1,0 @@
-"""Choosing among the sources of exact distances, and running each."""

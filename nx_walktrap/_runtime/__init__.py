@@ -1,0 +1,1 @@
+"""Compiling, vector arithmetic, threads, memory and progress. Nothing here knows a graph."""

@@ -1,0 +1,87 @@
+"""How many threads a call should use, and where they start."""
+
+import functools
+import math
+import os
+import sys
+from contextlib import suppress
+
+from . import cgroups
+
+# What job schedulers, joblib, Dask and users set to say how many threads a process may have.
+_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OMP_THREAD_LIMIT",
+    "NUMBA_NUM_THREADS",
+    "PYTHON_CPU_COUNT",
+    "SLURM_CPUS_PER_TASK",
+    "SLURM_CPUS_ON_NODE",
+    "NSLOTS",
+    "NCPUS",
+    "LSB_DJOB_NUMPROC",
+)
+
+
+def count_threads(n_jobs: int | None) -> int:
+    """Resolve `n_jobs`: -1 is every usable core, and -2 all but one. None also heeds requests."""
+    if n_jobs is not None and n_jobs > 0:
+        return n_jobs
+    usable = min([len(_affinity()), *_quotas()])
+    if n_jobs is not None:
+        return max(usable + 1 + n_jobs, 1)
+    # OpenMP takes a list, one count for each level of nesting.
+    asked = [os.environ.get(name, "").partition(",")[0].strip() for name in _VARIABLES]
+    counts = [int(count) for count in asked if count.isdecimal() and int(count)]
+    return max(min([usable // _siblings(), *counts]), 1)
+
+
+def _affinity() -> list[int]:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return sorted(affinity(0) if affinity else range(os.cpu_count() or 1))
+
+
+@functools.cache
+def _quotas() -> list[int]:
+    """List the control groups' shares of processor time, in whole cores."""
+    quotas: list[int] = []
+    for folder in cgroups.folders("cpu"):
+        quota, period, *_ = *cgroups.words(folder / "cpu.max"), None, None
+        if quota is None:
+            files = folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
+            quota, period, *_ = *cgroups.words(files[0]), *cgroups.words(files[1]), None, None
+        if quota and period and quota.isdecimal() and period.isdecimal():  # Not "max" or -1.
+            quotas.append(max(math.ceil(int(quota) / int(period)), 1))
+    return quotas
+
+
+def _siblings() -> int:
+    """Count the tasks that a Dask or joblib worker runs at once, and that share its cores."""
+    if dask := sys.modules.get("distributed"):
+        with suppress(ValueError, AttributeError):  # Not in a worker.
+            dask.get_worker()
+            return sys.maxsize  # It has a thread for each core that it may use.
+    if joblib := sys.modules.get("joblib"):
+        with suppress(AttributeError):
+            if joblib.parallel.get_active_backend()[0].nesting_level:
+                # A loky worker is told its share through the variables.
+                return 1 if "NUMBA_NUM_THREADS" in os.environ else sys.maxsize
+    return 1
+
+
+def starting_cores(count: int) -> list[int | None]:
+    """Give each of `count` threads a core to `visit`, if there is one each and none left over."""
+    cores = _affinity()
+    shift = os.getpid() % len(cores)
+    return [*cores[shift:], *cores[:shift]] if 1 < count == len(cores) else [None] * count
+
+
+def visit(core: int | None) -> None:
+    """Move this thread to a core, and leave it free to move on.
+
+    Some schedulers would otherwise wake short tasks on one core, in turn.
+    """
+    if core is not None and sys.platform == "linux":
+        with suppress(OSError):
+            allowed = os.sched_getaffinity(0)
+            os.sched_setaffinity(0, {core})
+            os.sched_setaffinity(0, allowed)

@@ -1,0 +1,146 @@
+"""The threads, workspaces, memory and progress of one call."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+
+from . import memory
+from .cores import count_threads
+from .progress import Progress
+from .threads import Workers
+
+_Result = TypeVar("_Result")
+
+_CHECK_SECONDS = 0.25
+
+
+class CrowdedOutError(Exception):
+    """A large store has outgrown its estimate, or other programs took the memory for it."""
+
+
+class Run:
+    """Use as a context manager: leaving it stops the threads."""
+
+    def __init__(
+        self, n_jobs: int | None, budget: memory.Budget, progress: bool | None, quick: bool
+    ) -> None:
+        self.quick = quick  # whether tasks are too short to be worth a thread
+        self.threads = 1
+        self.halt = np.zeros(1, np.int64)
+        self.progress = Progress(progress)
+        self._n_jobs, self._budget, self._per_thread = n_jobs, budget, 1
+        self._next_check = time.monotonic() + _CHECK_SECONDS
+        self._workers: Workers | None = None
+        self._spare: list[tuple[Any, Any]] = []  # how each idle workspace was made, and itself
+
+    def __enter__(self) -> "Run":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.halt[0] = 1
+        self.settle()
+        self.progress.close()
+
+    def claim(
+        self, least: int, per_thread: int = 1, advice: str = "", wanted: float = math.inf
+    ) -> int:
+        """Settle the threads, and return the bytes that they leave: `least` or more."""
+        self._per_thread = per_thread
+        room = self._budget.claim(least + per_thread, advice, wanted)
+        if not self.quick:
+            affordable = 1 + (room - least - per_thread) // (2 * per_thread)
+            self.threads = min(count_threads(self._n_jobs), affordable)
+        return room - self.threads * per_thread
+
+    def refuse(self, least: int, advice: str) -> NoReturn:
+        """Say how much memory it takes for the threads to leave `least` bytes."""
+        self._budget.refuse(self.threads * self._per_thread + least, advice)
+
+    def check_room(self) -> None:
+        """Raise CrowdedOutError if the cap was our own guess and most of that memory is gone."""
+        if self._budget.free and time.monotonic() > self._next_check:
+            self._next_check = time.monotonic() + _CHECK_SECONDS
+            if memory.free_bytes() < self._budget.free // 4:
+                raise CrowdedOutError
+
+    @contextmanager
+    def workspace(self, make: Callable[[int], _Result], size: int) -> Iterator[_Result]:
+        """Lend `make(size)` to a task. It is kept for the next, unless that wants another."""
+        try:
+            recipe, space = self._spare.pop()
+        except IndexError:
+            recipe = None
+        if recipe != (make, size):
+            space = None
+            space = make(size)
+        yield space
+        self._spare.append(((make, size), space))
+
+    def drop_workspaces(self) -> None:
+        """Free the workspaces."""
+        self._spare.clear()
+
+    def map(self, task: Callable[[Any], _Result], items: Sequence[Any]) -> Iterator[_Result]:
+        """Yield `task(item)` in order."""
+        return map(task, items) if self.quick else self._start().map(task, items)
+
+    def each(
+        self,
+        task: Callable[[Any], None],
+        items: Sequence[Any],
+        watch: Callable[[int], None] = lambda begun: None,
+    ) -> None:
+        """Run `task` on every item, as `Workers.each` does."""
+        if self.quick:
+            deque(map(task, items), maxlen=0)
+        else:
+            self._start().each(task, items, watch)
+
+    def _start(self) -> Workers:
+        self._workers = self._workers or Workers(self.threads)
+        return self._workers
+
+    def phase(
+        self, name: str, task: Callable[[int, int], _Result], count: int, stride: int
+    ) -> Iterator[_Result]:
+        """Yield `task(first, stop)` for ranges that cover `count`, under a progress bar."""
+        self.progress.begin(name, count)
+        firsts = range(0, count, stride)
+        results = self.map(lambda first: task(first, min(first + stride, count)), firsts)
+        for first in firsts:
+            yield next(results)
+            self.progress.reach(min(first + stride, count))
+
+    def complete(
+        self,
+        name: str,
+        task: Callable[[int, int], None],
+        count: int,
+        stride: int,
+        grows: bool = False,
+    ) -> None:
+        """Run tasks that return nothing, as a phase if named. If they grow a store, check room."""
+        progress = self.progress if name else Progress(False)
+
+        def watch(begun: int) -> None:
+            progress.reach(max(begun - self.threads, 0) * stride)
+            if grows:
+                self.check_room()
+
+        progress.begin(name, count)
+        watch(0)
+        self.each(
+            lambda first: task(first, min(first + stride, count)), range(0, count, stride), watch
+        )
+        progress.reach(count)
+
+    def settle(self) -> None:
+        """Drop the tasks that have not begun, and wait for the rest."""
+        if self._workers is not None:
+            self._workers.stop()
+            self._workers = None

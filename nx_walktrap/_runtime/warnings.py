@@ -1,0 +1,22 @@
+"""Warnings that point at the caller's line."""
+
+import inspect
+import warnings
+
+_OURS = ("nx_walktrap", "networkx")
+_LONG_SECONDS = 300
+
+
+def warn(message: str) -> None:
+    """Issue a UserWarning from the first frame outside this package and NetworkX."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def warn_if_long(seconds: float, work: str, remedy: str) -> bool:
+    """Warn, and say so, if `work` is headed for more than a few minutes."""
+    if seconds > _LONG_SECONDS:
+        warn(f"{work} on this graph may take about {seconds / 60:,.0f} minutes; {remedy}")
+    return seconds > _LONG_SECONDS

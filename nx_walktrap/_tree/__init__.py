@@ -1,0 +1,1 @@
+"""The Dendrogram, and what is done with one."""

@@ -1,0 +1,76 @@
+"""Each source of exact distances, forced on graphs that the reference can check."""
+
+import re
+
+import networkx as nx
+import numpy as np
+import pytest
+import reference
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import SHAPES, SOURCES, assert_same_tree, forced, from_networkx, grow, random_graphs
+
+from nx_walktrap import Series
+
+every_source = pytest.mark.parametrize("source", [*SOURCES, "plain"])
+
+
+@every_source
+@settings(max_examples=120)
+@given(random_graphs(most=60), st.integers(1, 12), st.booleans())
+def test_a_source_gives_the_references_tree(source, graph, steps, strict):
+    with forced(source):
+        found = grow(graph, steps=steps, strict=strict)
+    assert_same_tree(found, reference.walktrap(*graph, steps, strict))
+
+
+@every_source
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_source_settles_ties_by_the_rule(source, shape, strict):
+    graph = from_networkx(SHAPES[shape])
+    with forced(source, threaded=True):
+        found = grow(graph, strict=strict, n_jobs=2)
+    assert_same_tree(found, reference.walktrap(*graph, strict=strict))
+
+
+@every_source
+@pytest.mark.parametrize("shape", ["hubs", "cliques", "pieces"])
+def test_a_source_follows_a_series(source, shape):
+    graph = from_networkx(SHAPES[shape])
+    with forced(source):
+        found = grow(graph, steps=Series([0.5, 0, -1, 3]))
+
+    def walk(P):
+        return 0.5 * np.eye(len(P)) - P @ P + 3 * P @ P @ P
+
+    assert_same_tree(found, reference.walktrap(*graph, walk))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_tightest_cap_gives_the_references_tree(shape):
+    graph = from_networkx(SHAPES[shape])
+    with pytest.raises(MemoryError) as refusal:
+        grow(graph, max_memory=1)
+    least = re.search(r"at least (\S+),", str(refusal.value))[1]
+    assert_same_tree(grow(graph, max_memory=least), reference.walktrap(*graph))
+
+
+LARGER = {
+    "small world": nx.powerlaw_cluster_graph(2500, 2, 0.6, seed=1),
+    "hubs": nx.barabasi_albert_graph(2500, 1, seed=1),
+    "grid": nx.grid_2d_graph(50, 50),
+    "dense": nx.random_geometric_graph(900, 0.2, seed=1),
+}
+
+
+@pytest.mark.parametrize("shape", LARGER)
+def test_sources_and_threads_change_nothing_on_a_larger_graph(shape):
+    graph = from_networkx(LARGER[shape])
+    expected = grow(graph)
+    for source in SOURCES:
+        with forced(source):
+            one, three = grow(graph, n_jobs=1), grow(graph, n_jobs=3)
+        assert_same_tree(one, expected)
+        assert one.merges.tolist() == three.merges.tolist()
+        assert one.delta_sigma.tolist() == three.delta_sigma.tolist()

@@ -1,0 +1,50 @@
+from unittest import mock
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import SHAPES, assert_same_tree, forced, from_networkx, grow, random_graphs, window_of
+
+from nx_walktrap import Series
+from nx_walktrap._core.distances.window import sliding
+
+
+@pytest.mark.parametrize("late", [1, 3])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_steps_over_the_whole_table_give_the_same_tree(shape, late):
+    graph, terms = from_networkx(SHAPES[shape], seed=1), [0.1, 0.2, 0, 1]
+    with forced(window_of(lambda n: n, late), threaded=True):
+        found = grow(graph, steps=Series(terms), n_jobs=3)
+
+    def walk(P):
+        return sum(c * np.linalg.matrix_power(P, k) for k, c in enumerate(terms))
+
+    assert_same_tree(found, reference.walktrap(*graph, walk))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("seed", [None, 1], ids=["ties", "weighted"])
+def test_every_size_of_window_gives_the_references_tree(shape, seed):
+    graph = from_networkx(SHAPES[shape], seed)
+    expected = reference.walktrap(*graph)
+    for slots in range(32, graph[0] + 48, 16):
+        with forced(window_of(slots), threaded=True):
+            assert_same_tree(grow(graph, n_jobs=2), expected)
+
+
+@settings(max_examples=150)
+@given(
+    random_graphs(most=90) | random_graphs(weighted=False, most=90),
+    st.sampled_from([32, 48, 96, 160]),
+    st.sampled_from([0.01, 0.6, 1e9]),
+)
+def test_new_rows_and_compaction_at_every_chance_change_no_merge(graph, slots, compaction):
+    with (
+        forced(window_of(slots)),
+        mock.patch.object(sliding, "_LOOK_UP", 1e5),
+        mock.patch.object(sliding, "_COMPACTION", compaction * 1e4),
+    ):
+        found = grow(graph)
+    assert_same_tree(found, reference.walktrap(*graph))

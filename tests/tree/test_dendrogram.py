@@ -1,0 +1,141 @@
+"""The record itself, and its exports."""
+
+import copy
+import io
+import pickle
+
+import networkx as nx
+import numpy as np
+import pytest
+import seaborn
+from Bio import Phylo
+from hypothesis import given
+from matplotlib import pyplot
+from scipy.cluster import hierarchy
+from sklearn.metrics import adjusted_rand_score
+from support import DATA, grow, random_graphs, run_python
+
+from nx_walktrap import Dendrogram, walktrap_dendrogram
+
+ARRAYS = ["merges", "delta_sigma", "modularities", "eta"]
+ANY_GRAPH = random_graphs() | random_graphs(weighted=False)
+
+
+@pytest.fixture(scope="module")
+def karate():
+    return walktrap_dendrogram(nx.karate_club_graph())
+
+
+@pytest.fixture(scope="module")
+def caterpillar():
+    """A tree that is 100,000 deep."""
+    n, dendrogram = 100_001, Dendrogram.__new__(Dendrogram)
+    merges = np.column_stack([np.arange(1, n), np.arange(n - 1, 2 * n - 2)])
+    merges[0] = 0, 1
+    terms = {"inside": np.full(n, 1 / n), "expected": np.linspace(0, 2 / n, n)}
+    state = {"nodes": tuple(range(n)), "merges": merges, "delta_sigma": np.arange(1.0, n)}
+    dendrogram.__setstate__({"format": 1, **state, **terms})
+    return dendrogram
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
+def test_a_copy_is_whole_and_as_immutable(karate, clone):
+    cloned = clone(karate)
+    assert cloned.communities(resolution=2) == karate.communities(resolution=2)
+    for name in ARRAYS:
+        np.testing.assert_array_equal(getattr(cloned, name), getattr(karate, name))
+        with pytest.raises(ValueError, match="read-only"):
+            getattr(cloned, name)[0] = 0
+        with pytest.raises(AttributeError, match="immutable"):
+            setattr(cloned, name, None)
+
+
+def test_a_stored_pickle_of_format_1_opens_whole(karate):
+    stored = pickle.loads((DATA / "karate_format_1.pickle").read_bytes())
+    assert stored.nodes == karate.nodes
+    for name in ARRAYS:
+        np.testing.assert_allclose(getattr(stored, name), getattr(karate, name), atol=1e-12)
+    for cut in ({}, {"resolution": 2}, {"criterion": "subtree"}, {"criterion": "eta"}):
+        assert stored.communities(**cut) == karate.communities(**cut)
+
+
+def test_a_pickle_holds_no_graph_and_opens_without_numba(karate):
+    code = (
+        f"import pickle, sys; print(pickle.loads({pickle.dumps(karate)!r}), 'numba' in sys.modules)"
+    )
+    assert b"networkx" not in pickle.dumps(karate)
+    assert run_python(code) == f"{karate} False"
+
+
+def test_a_later_format_asks_for_an_upgrade(karate):
+    with pytest.raises(ValueError, match="upgrade"):
+        Dendrogram.__new__(Dendrogram).__setstate__(karate.__getstate__() | {"format": 99})
+
+
+def test_repr_of_an_empty_tree():
+    expected = "<Dendrogram of 0 nodes, 0 merges; best cut: 0 communities, modularity 0.0000>"
+    assert repr(walktrap_dendrogram(nx.Graph())) == expected
+
+
+@given(ANY_GRAPH)
+def test_scipy_cuts_the_linkage_as_we_do(graph):
+    n, dendrogram = graph[0], grow(graph)
+    linkage = dendrogram.to_linkage()
+    assert hierarchy.is_valid_linkage(linkage, throw=True)
+    assert hierarchy.is_monotonic(linkage)
+    assert sorted(hierarchy.dendrogram(linkage, no_plot=True)["leaves"]) == list(range(n))
+    for count in range(n - len(dendrogram.merges), n + 1):
+        theirs = hierarchy.fcluster(linkage, count, "maxclust")
+        assert (
+            len(set(zip(theirs, dendrogram.labels(count), strict=True)))
+            == len(set(theirs))
+            == count
+        )
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning:seaborn")
+def test_seaborn_orders_a_heat_map_by_the_linkage(karate):
+    linkage, matrix = karate.to_linkage(), nx.to_numpy_array(nx.karate_club_graph())
+    grid = seaborn.clustermap(matrix, row_linkage=linkage, col_linkage=linkage)
+    pyplot.close(grid.figure)
+    assert np.count_nonzero(np.diff(karate.labels()[grid.dendrogram_row.reordered_ind])) == 3
+
+
+def test_newick_keeps_any_label_as_text():
+    labels = ["it's", "a (b), c:1;", "[x]", "under_score", ("t", 1), 2.5, "naïve <b>", " "]
+    dendrogram = walktrap_dendrogram(nx.Graph(zip(labels[::2], labels[1::2], strict=True)))
+    parsed = Phylo.read(io.StringIO(dendrogram.to_newick()), "newick")
+    assert sorted(leaf.name for leaf in parsed.get_terminals()) == sorted(map(str, labels))
+
+
+@given(ANY_GRAPH)
+def test_newick_is_the_tree_of_the_linkage(graph):
+    dendrogram = grow(graph)
+    parsed = Phylo.read(io.StringIO(dendrogram.to_newick()), "newick")
+    root, nodes = hierarchy.to_tree(dendrogram.to_linkage(), rd=True)
+    clades = [
+        sorted(int(leaf.name) for leaf in clade.get_terminals()) for clade in parsed.find_clades()
+    ]
+    assert sorted(clades) == sorted(sorted(node.pre_order()) for node in nodes)
+    assert [parsed.distance(leaf) for leaf in parsed.get_terminals()] == pytest.approx(
+        [root.dist] * graph[0]
+    )
+
+
+@pytest.mark.parametrize(("n", "text"), [(0, ";"), (1, "'0';")])
+def test_exports_of_the_smallest_trees(n, text):
+    dendrogram = walktrap_dendrogram(nx.empty_graph(n))
+    assert (dendrogram.to_newick(), dendrogram.to_linkage().shape) == (text, (0, 4))
+
+
+def test_a_very_deep_tree_needs_no_recursion(caterpillar):
+    assert np.bincount(caterpillar.labels(3)).tolist() == [99_999, 1, 1]
+    assert adjusted_rand_score(caterpillar.labels(criterion="subtree"), caterpillar.labels()) == 1
+    assert len(caterpillar.scales(2)) <= 2
+    assert caterpillar.to_newick().count("(") == 100_000
+    assert caterpillar.to_linkage()[-1, 3] == 100_001
+    figure = caterpillar.plot()
+    pyplot.close(figure)
+    assert len(figure.axes) == 3
