@@ -15,6 +15,7 @@ __all__ = [
     "Continuous",
     "Dendrogram",
     "Series",
+    "WalktrapWarning",
     "cluster_walktrap_py",
     "patch_igraph",
     "precompile",
@@ -30,6 +31,7 @@ _HOMES = {
     "precompile": "._api.precompile",
     "Continuous": "._arguments.steps",
     "Series": "._arguments.steps",
+    "WalktrapWarning": "._runtime.warnings",
     "Dendrogram": "._tree.dendrogram",
     "cluster_walktrap_py": "._api.igraph",
     "patch_igraph": "._api.igraph",
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     )
     from ._api.precompile import precompile
     from ._arguments.steps import Continuous, Series
+    from ._runtime.warnings import WalktrapWarning
     from ._tree.dendrogram import Dendrogram
 else:
 

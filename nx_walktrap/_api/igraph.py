@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Unpack
 
+from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Options, documented
 from nx_walktrap._arguments.settings import read_settings
 from nx_walktrap._core.build import build_tree
@@ -21,6 +22,7 @@ _original: Any = None
 
 
 @documented
+@checks_keywords
 def cluster_walktrap_py(
     graph: igraph.Graph,
     weights: Any = None,
@@ -54,7 +56,7 @@ def cluster_walktrap_py(
         )
     settings = read_settings(steps, options)
     try:
-        edges = read_igraph(graph, weights)
+        edges, weights = read_igraph(graph, weights, settings.max_memory)
     except WeightError as error:
         from .igraph_errors import IgraphWeightError
 
@@ -64,7 +66,7 @@ def cluster_walktrap_py(
         graph,
         list(zip(*tree.merges.T.tolist(), strict=True)),
         optimal_count=edges.n - best_level(tree.inside, tree.expected, 1.0),
-        modularity_params={"weights": None if weights is None else edges.weights},
+        modularity_params={"weights": weights},
     )
     # igraph infers the leaves from the last merge, which is wrong for a disconnected graph.
     dendrogram._nitems = edges.n

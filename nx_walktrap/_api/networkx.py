@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Unpack
 
+from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion, DispatchOptions, documented
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 
 @documented
+@checks_keywords
 def walktrap(
     G: Any,
     weight: Any = "weight",
@@ -52,6 +54,7 @@ def walktrap(
 
 
 @documented
+@checks_keywords
 def walktrap_communities(
     G: Any,
     weight: Any = "weight",
@@ -84,7 +87,7 @@ def walktrap_communities(
 
     settings = read_settings(steps, options)
     check_cut(n_communities, criterion, resolution)
-    nodes, edges = read(G, weight)
+    nodes, edges = read(G, weight, settings.max_memory)
     if n_communities is not None:  # Not only after a long run.
         check_count(n_communities, edges.n, edges.count_components())
     dendrogram = grow(nodes, edges, settings)
@@ -92,6 +95,7 @@ def walktrap_communities(
 
 
 @documented
+@checks_keywords
 def walktrap_partitions(
     G: Any,
     weight: Any = "weight",
@@ -122,6 +126,7 @@ def walktrap_partitions(
 
 
 @documented
+@checks_keywords
 def walktrap_dendrogram(
     G: Any,
     weight: Any = "weight",
@@ -150,10 +155,11 @@ def walktrap_dendrogram(
     from .grow import grow
 
     settings = read_settings(steps, options)
-    return grow(*read(G, weight), settings)
+    return grow(*read(G, weight, settings.max_memory), settings)
 
 
 @documented
+@checks_keywords
 def walktrap_distance(
     G: Any, a: Any, b: Any, weight: Any = "weight", steps: int | Continuous | Series = 4
 ) -> float:

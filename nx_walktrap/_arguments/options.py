@@ -9,7 +9,7 @@ Criterion = Literal["modularity", "eta", "subtree"]
 
 
 class Options(TypedDict, total=False):
-    """Keyword-only; `_settings` holds their defaults and checks."""
+    """Keyword-only; `settings` holds their defaults and checks."""
 
     strict: bool
     n_jobs: int | None
@@ -29,11 +29,11 @@ class DispatchOptions(Options, total=False):
 _PARAGRAPHS = {
     "graph": """\
 G : graph or matrix
-    A NetworkX or igraph graph, a SciPy sparse or NumPy matrix, or a square pandas
-    DataFrame. Directions are ignored.
+    A NetworkX or igraph graph, a SciPy sparse or NumPy matrix, or an adjacency table of
+    pandas, polars or Arrow. Directions are ignored.
 weight : str or None, default "weight"
-    The edge attribute that holds the weights; an edge without it weighs 1. None makes
-    every edge weigh 1.""",
+    The edge attribute that holds the weights, which are similarities and not distances. An
+    edge without it weighs 1. None makes every edge weigh 1.""",
     "steps": """\
 steps : int, Continuous or Series, default 4
     The length of the random walks.""",
@@ -49,7 +49,7 @@ resolution : float, default 1.0
 strict : bool, default False
     Merge in exact Ward order, without the estimate that the paper and igraph use.
 n_jobs : int, optional
-    Threads; by default one for each usable core. Never changes the result.
+    Threads; by default one for each core that the process may use. Never changes the result.
 max_memory : int or str, optional
     A cap on working memory, in bytes or as "2GB"; by default half of what is free. It
     costs time, not exactness.

@@ -11,7 +11,6 @@ import numpy as np
 from nx_walktrap._core.records import Settings
 
 from .checks import as_integer, as_real, check_choice
-from .options import Options
 from .steps import polynomial
 
 _METHODS = ("exact", "sketch", "sample")
@@ -32,10 +31,6 @@ def _defaults(steps: int) -> Settings:
 
 
 def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
-    for name in options:
-        if name not in Options.__annotations__:
-            valid = ", ".join(Options.__annotations__)
-            raise TypeError(f"unexpected keyword argument {name!r}; the options are {valid}")
     method, progress = options.get("method", "exact"), options.get("progress")
     check_choice(method, "method", _METHODS)
     coefficients, gain = polynomial(steps)

@@ -9,9 +9,8 @@ from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.progress import Progress
 from nx_walktrap._runtime.warnings import warn, warn_if_long
 
-from .records import Edges, Settings, Tree
+from .records import Edges, Settings, Tree, check_size
 
-_MAX_SIZE = 2**30 - 1
 # While kernels are to be had, the plain method is no reason to take much memory.
 _MOST_RENTED_BYTES = 2**28
 
@@ -19,9 +18,8 @@ _MOST_RENTED_BYTES = 2**28
 def build_tree(edges: Edges, settings: Settings) -> Tree:
     """Run Walktrap."""
     if edges.n == 0:
-        return Tree(np.empty((0, 2), np.int64), np.empty(0), np.zeros(1), np.zeros(1), 0)
-    if max(edges.n, len(edges.tails)) > _MAX_SIZE:
-        raise ValueError(f"the graph is too large: the limit is {_MAX_SIZE:,} nodes or edges")
+        return Tree(np.empty((0, 2), np.int64), np.empty(0), 1.0, np.zeros(1), np.zeros(1), 0)
+    check_size(edges.n, len(edges.tails), settings.max_memory)
     tree: Tree = _Walktrap(edges, settings).run()
     return tree
 

@@ -53,7 +53,7 @@ def _merge_small(
     coefficients: Floats,
     gain: float,
     strict: bool,
-) -> tuple[Longs, Floats, Floats, Floats, int]:
+) -> tuple[Longs, Floats, float, Floats, Floats, int]:
     """Do it all in one call, with every vector stored. Named tuples would be slow to pass."""
     graph = build_graph(Edges(n, tails, heads, weights))
     walk = Walk(build_transition(graph), coefficients, np.zeros(1, np.int64))
@@ -63,4 +63,4 @@ def _merge_small(
     ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), strict, True)
     advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), 2**62)
     tree = finished_tree(ward, graph, gain)
-    return tree.merges, tree.delta_sigma, tree.inside, tree.expected, tree.distances
+    return tree.merges, tree.costs, tree.unit, tree.inside, tree.expected, tree.distances

@@ -209,10 +209,10 @@ def walktrap(
         reach(len(merged))
     progress.reach(n - 1)
 
-    factor = settings.gain / walk.unit * settings.gain / n
     return Tree(
         np.array([(pair.a, pair.b) for pair in merged], np.int64).reshape(-1, 2),
-        np.array([pair.cost * factor if pair.cost else 0.0 for pair in merged]),
+        np.array([pair.cost for pair in merged], float),
+        settings.gain / walk.unit * settings.gain / n,
         *_modularity_terms(edges, walk, merged),
         distances,
     )

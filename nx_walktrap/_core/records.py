@@ -1,5 +1,7 @@
 """What goes into the core, and what comes out. Importing these loads no Numba."""
 
+import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ SPAN = 900
 TIE = 1e-10
 # A distance below this share of the vectors' length is rounding noise, and counts as zero.
 NOISE = 1e-13
+_READ_FIRST, _MAX_SIZE = 200_000, 2**30 - 1
 
 
 class Edges(NamedTuple):
@@ -25,7 +28,7 @@ class Edges(NamedTuple):
 
     def budget(self, max_memory: int | None) -> Budget:
         """Reserve the memory of the graph, its matrix and the Ward loop."""
-        return graph_budget(self.n, len(self.tails), max_memory)
+        return _budget(self.n, len(self.tails), max_memory)
 
     def count_components(self) -> int:
         """Count the connected components; an edge of weight zero connects too."""
@@ -35,8 +38,15 @@ class Edges(NamedTuple):
         return int(csgraph.connected_components(links, directed=False)[0])
 
 
-def graph_budget(n: int, m: int, max_memory: int | None) -> Budget:
-    """Do as `Edges.budget` for a graph that has not been read yet."""
+def check_size(n: int, m: int, max_memory: int | None) -> None:
+    """Refuse a graph before it is read. A small one is read, and so is told its exact needs."""
+    if n + m > _READ_FIRST:
+        if max(n, m) > _MAX_SIZE:
+            raise ValueError(f"the graph is too large: the limit is {_MAX_SIZE:,} nodes or edges")
+        _budget(n, m, max_memory).claim(0)
+
+
+def _budget(n: int, m: int, max_memory: int | None) -> Budget:
     subject = f"a graph of {n:,} nodes and {m:,} edges"
     return Budget(subject, 460 * n + 170 * m + 2**16, max_memory)
 
@@ -59,7 +69,16 @@ class Tree(NamedTuple):
     """The merges in order."""
 
     merges: Longs
-    delta_sigma: Floats
+    costs: Floats
+    unit: float  # the delta sigma of a cost of 1; it may overflow
     inside: Floats  # modularity's two terms for single vertices, then what each merge adds
     expected: Floats
     distances: int  # how many were computed
+
+    @property
+    def delta_sigma(self) -> Floats:
+        """Give the costs in the caller's units; or, if floats cannot hold those, in proportion."""
+        most = float(self.costs.max(initial=0))
+        if most > 0 and not sys.float_info.min < most * self.unit < math.inf:
+            return self.costs / most * (1e300 if most * self.unit > 1 else 1e-280)
+        return self.costs * (self.unit if most else 0.0)

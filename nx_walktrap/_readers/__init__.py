@@ -12,15 +12,12 @@ from .matrix import read_matrix
 from .networkx import read_networkx
 
 
-def read(graph: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
+def read(graph: Any, weight: Any, max_memory: int | None = None) -> tuple[Sequence[Any], Edges]:
     """Read any kind of graph, with NetworkX's meaning of `weight`."""
-    networkx = sys.modules.get("networkx")
-    if networkx is not None and isinstance(graph, networkx.Graph):
-        return read_networkx(graph, weight)
-    igraph = sys.modules.get("igraph")
-    if igraph is not None and isinstance(graph, igraph.Graph):
-        return read_like_networkx(graph, weight)
-    return read_matrix(graph, weight)
+    for library, reader in (("networkx", read_networkx), ("igraph", read_like_networkx)):
+        if isinstance(graph, getattr(sys.modules.get(library), "Graph", ())):
+            return reader(graph, weight, max_memory)
+    return read_matrix(graph, weight, max_memory)
 
 
 def find_nodes(nodes: Sequence[Any], a: Any, b: Any) -> tuple[list[int], list[int]]:

@@ -9,24 +9,35 @@ from typing import Any
 
 import numpy as np
 
-from nx_walktrap._core.records import Edges
+from nx_walktrap._core.records import Edges, check_size
+from nx_walktrap._runtime.arrays import Floats
 
-from .weights import WeightError, as_weights, warn_if_misspelt
+from .attributes import warn_of_others
+from .similarity import check_meaning
+from .weights import WeightError, weighted_edges
 
+_FILL = (
+    "igraph has that where a file gave none. To fill such gaps with 1: g.es['weight'] = "
+    "[1 if w is None or w != w else w for w in g.es['weight']]"
+)
 _MANY_EDGES, _MANY_PER_VERTEX = 10_000, 4
 # Version 2 of marshal's format flattens a list of pairs twice as fast as NumPy can. Each list,
 # tuple and integer is a byte for its type and four for its length or value.
 _INT32, _FIRST_END, _STRIDES = np.dtype("<i4"), 11, (5, 15)
 
 
-def read_igraph(graph: Any, weights: Any) -> Edges:
-    """Read with igraph's meaning of `weights`: None, an attribute's name, or one for each edge."""
-    m = graph.ecount()
-    is_dense = m > _MANY_EDGES and m > _MANY_PER_VERTEX * graph.vcount()
+def read_igraph(graph: Any, weights: Any, max_memory: int | None) -> tuple[Edges, Floats | None]:
+    """Read with igraph's meaning of `weights`: None, an attribute's name, or one for each edge.
+
+    Return the weights as igraph takes them, too.
+    """
+    n, m = graph.vcount(), graph.ecount()
+    check_size(n, m, max_memory)
+    is_dense = m > _MANY_EDGES and m > _MANY_PER_VERTEX * n
     ends = _ends_by_vertex(graph, m) if is_dense else _ends_by_edge(graph, m)
     tails, heads = ends[0], ends[1]
     if weights is None:
-        return Edges(graph.vcount(), tails, heads, np.ones(m))
+        return Edges(n, tails, heads, np.ones(m)), None
     values = _list_weights(graph, weights)
     if len(values) != m:
         raise WeightError(f"weights has {len(values)} values, but the graph has {m} edges")
@@ -35,19 +46,27 @@ def read_igraph(graph: Any, weights: Any) -> Edges:
         nodes, (tail, head) = _labels(graph), graph.es[edge].tuple
         return f"edge {edge} ({nodes[tail]!r}, {nodes[head]!r})"
 
-    return Edges(graph.vcount(), tails, heads, as_weights(values, describe))
+    edges, weights = weighted_edges(n, tails, heads, values, describe, _FILL)
+    check_meaning(edges)
+    return edges, weights
 
 
-def read_like_networkx(graph: Any, weight: Any) -> tuple[Sequence[Any], Edges]:
+def read_like_networkx(
+    graph: Any, weight: Any, max_memory: int | None
+) -> tuple[Sequence[Any], Edges]:
     """Read with NetworkX's meaning of `weight`, by which a missing value is 1."""
+    check_size(graph.vcount(), graph.ecount(), max_memory)
     if isinstance(weight, str):
-        if weight in graph.edge_attributes():
-            weight = [1 if value is None else value for value in graph.es[weight]]
-        else:
+        name, names = weight, graph.edge_attributes()
+        weight = graph.es[name] if name in names else None
+        if weight is None:
             if graph.ecount():
-                warn_if_misspelt(weight)
-            weight = None
-    return _labels(graph), read_igraph(graph, weight)
+                warn_of_others(name, True, names, graph.es.__getitem__)
+        elif None in weight:
+            lacking = graph.es.select([at for at, value in enumerate(weight) if value is None])
+            warn_of_others(name, False, names, lacking.__getitem__)
+            weight = [1 if value is None else value for value in weight]
+    return _labels(graph), read_igraph(graph, weight, max_memory)[0]
 
 
 def _ends_by_vertex(graph: Any, m: int) -> Any:

@@ -1,26 +1,33 @@
 """Reading a NetworkX graph of any class."""
 
+from contextlib import suppress
 from itertools import chain, compress
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from nx_walktrap._core.records import Edges
+from nx_walktrap._core.records import Edges, check_size
 
-from .weights import as_weights, check_attribute_name, warn_if_misspelt
+from .attributes import check_attribute_name, warn_of_default, warn_of_others
+from .similarity import check_meaning
+from .weights import weighted_edges
 
 
-def read_networkx(graph: Any, weight: Any) -> tuple[list[Any], Edges]:
+def read_networkx(graph: Any, weight: Any, max_memory: int | None) -> tuple[list[Any], Edges]:
     """List each edge, arc and parallel edge once."""
     check_attribute_name(weight)
+    check_size(len(graph), 0, max_memory)
     nodes = list(graph)
     index = {node: vertex for vertex, node in enumerate(nodes)}
     # A filtered view may list its adjacency in another order than its nodes.
     adjacency = dict(graph.adjacency())
     rows = [adjacency[node] for node in nodes]
     rows = [row if type(row) is dict else dict(row.items()) for row in rows]
+    lengths = np.fromiter(map(len, rows), np.int64)
+    check_size(len(nodes), int(lengths.sum()) // (2 - graph.is_directed()), max_memory)
 
-    tails = np.repeat(np.arange(len(nodes), dtype=np.int32), np.fromiter(map(len, rows), np.int64))
+    tails = np.repeat(np.arange(len(nodes), dtype=np.int32), lengths)
     heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, len(tails))
     attributes: Any = chain.from_iterable(map(dict.values, rows))
     if not graph.is_directed():
@@ -32,13 +39,33 @@ def read_networkx(graph: Any, weight: Any) -> tuple[list[Any], Edges]:
         tails, heads = np.repeat(tails, counts), np.repeat(heads, counts)
         attributes = chain.from_iterable(bundles)
 
-    if weight is None:
+    values = None if weight is None else _list_weights(graph, list(attributes), weight)
+    if values is None:
         return nodes, Edges(len(nodes), tails, heads, np.ones(len(tails)))
-    attributes = list(attributes)
-    if attributes and not any(weight in edge for edge in attributes):
-        warn_if_misspelt(weight)
-    weights = as_weights(
-        [edge.get(weight, 1) for edge in attributes],
+    edges, _ = weighted_edges(
+        len(nodes),
+        tails,
+        heads,
+        values,
         lambda edge: f"edge ({nodes[tails[edge]]!r}, {nodes[heads[edge]]!r})",
+        "Give it a weight, or remove it; for a graph made from a table, call df.fillna(0) first",
     )
-    return nodes, Edges(len(nodes), tails, heads, weights)
+    check_meaning(edges)
+    return nodes, edges
+
+
+def _list_weights(graph: Any, attributes: list[dict[Any, Any]], weight: Any) -> list[Any] | None:
+    """List an attribute of every edge, or give None if no edge has it."""
+    if set(map(type, attributes)) <= {dict}:  # Another kind might add the key that it lacks.
+        with suppress(KeyError):
+            return list(map(itemgetter(weight), attributes))
+    names = set().union(*filter(None, attributes))
+    is_unused = weight not in names
+    lacking = attributes if is_unused else [edge for edge in attributes if weight not in edge]
+    if lacking:
+        warn_of_others(weight, is_unused, names, lambda name: [edge.get(name) for edge in lacking])
+    if is_unused:
+        return None
+    if lacking:
+        warn_of_default(weight, graph.graph)
+    return [edge.get(weight, 1) for edge in attributes]

@@ -3,19 +3,21 @@
 import math
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 from typing import NoReturn
 
 import psutil
 
+from . import cgroups
+
+_IS_LINUX = sys.platform == "linux"
+if _IS_LINUX:
+    import resource
+
 # Asking the system what is free would take longer than a job that needs less than this.
 _ALWAYS_FREE = 2**24
-# Version 2 of Linux's control groups, then version 1: folder, limit, usage, cached files.
-_CGROUPS = (
-    ("", "memory.max", "memory.current", "inactive_file"),
-    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-)
+_THREAD_HEAP = 2**26  # The addresses that the C library sets aside for each thread.
+_LIMITS = "memory.max", "memory.high", "memory.limit_in_bytes"
+_USAGES = "memory.current", "memory.usage_in_bytes"
 
 
 class TooLittleMemoryError(MemoryError, ValueError):
@@ -59,33 +61,40 @@ def format_bytes(count: int) -> str:
 
 def free_bytes() -> int:
     """Return the memory that this process can still take, within any container or ulimit."""
-    free = [psutil.virtual_memory().available]
-    if sys.platform == "linux":
-        free += cgroup_headroom(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
-        process = psutil.Process()
-        limit, _ = process.rlimit(psutil.RLIMIT_AS)
-        if limit != psutil.RLIM_INFINITY:
-            free.append(limit - process.memory_info().vms)
+    free = [psutil.virtual_memory().available, *cgroup_headroom(), *_ulimit_headroom()]
     return max(int(min(free)), 0)
 
 
-def cgroup_headroom(membership: Path, root: Path) -> Iterator[int]:
-    """Yield what is left under each limit of this process's control groups and their parents."""
-    lines = []
-    with suppress(OSError):
-        lines = [line.split(":", 2) for line in membership.read_text().splitlines()]
-    for controller, limit, usage, cached in _CGROUPS:
-        for _, controllers, path in lines:
-            if controller not in controllers.split(","):
-                continue
-            group = Path(path.lstrip("/"))
-            for folder in (root / controller / each for each in (group, *group.parents)):
-                with suppress(OSError, ValueError):  # Not mounted here, or "max".
-                    left = int((folder / limit).read_text()) - int((folder / usage).read_text())
-                    yield left + _statistic(folder / "memory.stat", cached)
+def affordable_threads() -> int:
+    """Count the threads whose stacks and heaps take at most a quarter of what ulimits leave."""
+    left = min(_ulimit_headroom(), default=sys.maxsize)
+    return max(left // (4 * (_stack_bytes() + _THREAD_HEAP)), 1)
 
 
-def _statistic(file: Path, name: str) -> int:
-    with suppress(OSError):
-        return int(dict(line.split() for line in file.read_text().splitlines()).get(name, 0))
-    return 0
+def _stack_bytes() -> int:
+    return max(resource.getrlimit(resource.RLIMIT_STACK)[0], 2**23) if _IS_LINUX else 0
+
+
+def _ulimit_headroom() -> Iterator[int]:
+    """Yield what is left under `ulimit -v` and `ulimit -d`."""
+    if _IS_LINUX:
+        for kind, used in ((resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                yield limit - getattr(psutil.Process().memory_info(), used)
+
+
+def cgroup_headroom() -> Iterator[int]:
+    """Yield what is left under the limits of each control group, of version 2 or 1."""
+    for folder in cgroups.folders("memory"):
+        words = cgroups.words(folder / "memory.stat")
+        statistics = dict(zip(words[::2], words[1::2], strict=False))
+        limits = [word for name in _LIMITS for word in cgroups.words(folder / name)]
+        limits.append(statistics.get("hierarchical_memory_limit", ""))
+        if numbers := [int(limit) for limit in limits if limit.isdecimal()]:  # Not "max".
+            used = sum(int(word) for name in _USAGES for word in cgroups.words(folder / name))
+            # The system drops cached files when it needs the room.
+            cached = sum(
+                int(statistics.get(f"total_{name}", statistics.get(name, 0)))
+                for name in ("inactive_file", "active_file")
+            )
+            yield min(numbers) - max(used - cached, 0)

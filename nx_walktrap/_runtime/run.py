@@ -54,7 +54,7 @@ class Run:
         room = self._budget.claim(least + per_thread, advice, wanted)
         if not self.quick:
             affordable = 1 + (room - least - per_thread) // (2 * per_thread)
-            self.threads = min(count_threads(self._n_jobs), affordable)
+            self.threads = min(count_threads(self._n_jobs), affordable, memory.affordable_threads())
         return room - self.threads * per_thread
 
     def refuse(self, least: int, advice: str) -> NoReturn:

@@ -7,12 +7,27 @@ _OURS = ("nx_walktrap", "networkx")
 _LONG_SECONDS = 300
 
 
+class WalktrapWarning(UserWarning):
+    """Every warning of this package: input that may not be read as meant, or a very long run.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", WalktrapWarning)
+    ...     nx.community.walktrap_communities(nx.barbell_graph(3, 0), weight="absent")
+    [{0, 1, 2}, {3, 4, 5}]
+    """
+
+    __module__ = "nx_walktrap"
+
+
 def warn(message: str) -> None:
-    """Issue a UserWarning from the first frame outside this package and NetworkX."""
+    """Warn from the first frame outside this package and NetworkX."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, WalktrapWarning, stacklevel=level)
 
 
 def warn_if_long(seconds: float, work: str, remedy: str) -> bool:

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from nx_walktrap._arguments.checks import as_integer
+from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion, documented
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
-from . import cuts, export
+from . import cuts, export, numpy_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from nx_walktrap._core.records import Tree
 
 _FORMAT = 1
+numpy_names.install()
 
 
 class Dendrogram:
@@ -100,6 +102,7 @@ class Dendrogram:
         )
 
     @documented
+    @checks_keywords
     def labels(
         self,
         n_communities: int | None = None,
@@ -117,6 +120,7 @@ class Dendrogram:
         return cuts.label_vertices(len(self.nodes), self.merges, kept)
 
     @documented
+    @checks_keywords
     def communities(
         self,
         n_communities: int | None = None,
@@ -171,6 +175,7 @@ class Dendrogram:
         return export.newick(self.nodes, self.to_linkage())
 
     @documented
+    @checks_keywords
     def plot(
         self,
         n_communities: int | None = None,

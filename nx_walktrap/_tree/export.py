@@ -1,5 +1,7 @@
 """The tree in other tools' formats."""
 
+import re
+import sys
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +12,8 @@ from nx_walktrap._runtime.arrays import Floats, Longs
 
 # The least rise from one merge to the next, as a share of the tree's height.
 _LEAST_RISE = 1e-12
+# Newick allows no line break or other control character in a label, even a quoted one.
+_UNPRINTED = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def join_components(n: int, merges: Longs) -> Longs:
@@ -34,6 +38,10 @@ def subtree_sizes(n: int, merges: Longs) -> Longs:
 def linkage(n: int, merges: Longs, delta_sigma: Floats) -> Floats:
     """Build SciPy's linkage matrix, with sigma as the height."""
     whole = join_components(n, merges)
+    most = float(delta_sigma.max(initial=0))
+    if most and not 1e-295 < most < 1e307 / len(delta_sigma):  # Floats would not hold the sums.
+        most = min(most, sys.float_info.max)
+        delta_sigma = np.minimum(delta_sigma, most) / most * (1e290 if most > 1 else 1e-280)
     top = float(delta_sigma.sum()) or 1.0
     # Strictly rising heights let SciPy cut at every level.
     rises = np.full(len(whole), _LEAST_RISE * top)
@@ -53,7 +61,8 @@ def newick(nodes: Sequence[Any], matrix: Floats) -> str:
         if isinstance(item, str):
             pieces.append(item)
         elif item < n:
-            pieces.append("'" + str(nodes[item]).replace("'", "''") + "'")
+            label = _UNPRINTED.sub(lambda found: ascii(found[0])[1:-1], str(nodes[item]))
+            pieces.append("'" + label.replace("'", "''") + "'")
         else:
             a, b = children[item - n]
             to_a, to_b = heights[item] - heights[a], heights[item] - heights[b]

@@ -143,7 +143,9 @@ def test_loops_count_in_the_best_cut(adapter):
 def test_a_correlation_matrix_with_its_diagonal(adapter):
     pairs = itertools.combinations_with_replacement(range(9), 2)
     edges = [(u, v, 1 if u == v else 0.6 if u // 3 == v // 3 else 0.15) for u, v in pairs]
-    assert best_cut(adapter, 9, edges) == ([{0, 1, 2}, {3, 4, 5}, {6, 7, 8}], near(0.447154))
+    with pytest.warns(UserWarning, match="diagonal counts as loops"):
+        found = best_cut(adapter, 9, edges)
+    assert found == ([{0, 1, 2}, {3, 4, 5}, {6, 7, 8}], near(0.447154))
 
 
 def test_directions_are_ignored():

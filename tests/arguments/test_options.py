@@ -8,6 +8,7 @@ from nx_walktrap import (
     walktrap,
     walktrap_communities,
     walktrap_dendrogram,
+    walktrap_distance,
     walktrap_partitions,
 )
 from nx_walktrap._arguments.settings import read_settings
@@ -54,6 +55,28 @@ def test_a_bad_cut_is_told_the_valid_values(cut, error, message):
         walktrap(GRAPH, **cut)
     with pytest.raises(error, match=message):
         walktrap_dendrogram(GRAPH).labels(**cut)
+
+
+@pytest.mark.parametrize(
+    ("call", "keyword", "hint"),
+    [
+        (walktrap, "n_clusters", "Did you mean 'n_communities'"),
+        (walktrap_communities, "k", "Did you mean 'n_communities'"),
+        (walktrap, "weights", "Did you mean 'weight'"),
+        (walktrap, "random_state", "Did you mean 'seed'"),
+        (walktrap, "resoluton", "Did you mean 'resolution'"),
+        (walktrap_partitions, "weights", "Did you mean 'weight'"),
+        (walktrap_dendrogram, "n_clusters", "pass 'n_communities' to walktrap_communities"),
+        (walktrap_dendrogram, "resolution", "pass 'resolution' to walktrap_communities"),
+        (lambda G, **k: walktrap_distance(G, 0, 1, **k), "weights", "Did you mean 'weight'"),
+        (lambda G, **k: walktrap_dendrogram(G).labels(**k), "k", "Did you mean 'n_communities'"),
+        (cluster_walktrap_py, "weight", "Did you mean 'weights'"),
+        (cluster_walktrap_py, "n_clusters", r"as_clustering\(n\)"),
+    ],
+)
+def test_a_wrong_keyword_is_told_the_right_one(call, keyword, hint):
+    with pytest.raises(TypeError, match=f"'{keyword}'.*{hint}"):
+        call(GRAPH, **{keyword: 3})
 
 
 @pytest.mark.parametrize("steps", [np.int8(4), np.uint64(3), 100])

@@ -28,6 +28,24 @@ def test_every_type_of_entry(dtype, container):
     assert_same_tree(walktrap_dendrogram(container(CLEAN.astype(dtype))), expected)
 
 
+@pytest.mark.parametrize("kind", ["csr", "csc", "coo", "lil", "dok", "dia"])
+def test_sparse_half_floats_are_read_as_doubles(kind):
+    matrix = getattr(sparse, f"{kind}_array")(CLEAN)
+    if kind in ("lil", "dok"):  # Only some versions of SciPy will make these outright.
+        matrix.dtype = np.dtype(np.float16)
+    else:
+        matrix.data = matrix.data.astype(np.float16)
+    assert_same_tree(walktrap_dendrogram(matrix), grow(KARATE))
+    assert matrix.dtype == np.float16
+
+
+@pytest.mark.parametrize("is_symmetric", [True, False])
+def test_a_dense_matrix_of_several_bands_is_read_like_a_sparse_one(is_symmetric):
+    matrix = sparse.random(900, 900, 0.01, random_state=0)
+    matrix = matrix + matrix.T * is_symmetric
+    assert_same_tree(walktrap_dendrogram(matrix.toarray()), walktrap_dendrogram(matrix))
+
+
 def test_duplicates_zeros_and_disorder_are_cleaned_in_a_copy():
     columns = [[*np.flatnonzero(row)[::-1], *np.flatnonzero(row), 9, 20] for row in CLEAN]
     data = [[*(row[at[:-2]] / 2), 0, 0] for row, at in zip(CLEAN, columns, strict=True)]

@@ -31,9 +31,11 @@ import numpy as np
 from nx_walktrap._runtime import compiling
 class Double(compiling.Job):
     def compiled(self):
-        values = np.ones(1)
-        compiling.load("nx_walktrap._core.merging.state")._multiply(values, 2.0)
-        return values[0]
+        kernels = compiling.load("nx_walktrap._core.merging.queue")
+        queue = kernels.empty_queue(4, False)
+        queue.counts[kernels.WAITING], costs = 2, np.ones(2)
+        arrays = costs, costs.astype(np.int64)
+        return float(kernels._split(kernels.Queue(*arrays * 3, queue.counts, queue.limit)))
 """
 
 

@@ -13,7 +13,7 @@ import joblib
 import pytest
 from support import SOURCES, assert_same_tree, forced, run_python
 
-from nx_walktrap import walktrap_dendrogram
+from nx_walktrap import WalktrapWarning, walktrap_dendrogram
 from nx_walktrap._runtime import progress, warnings
 
 MATRIX = graphs.planted(1500, 100).to_matrix()
@@ -58,6 +58,18 @@ def test_a_long_exact_run_warns_once_and_stays_exact():
         found = walktrap_dendrogram(MATRIX)
     assert [warning.filename for warning in caught] == [__file__]
     assert_same_tree(found, walktrap_dendrogram(MATRIX))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "sample", "samples": 10**7},
+        {"method": "sketch", "samples": 10**5, "steps": 10**4},
+    ],
+)
+def test_a_long_approximate_run_warns_before_it_starts(options):
+    with pytest.raises(WalktrapWarning, match=r"may take about [\d,]+ minutes; fewer samples"):
+        walktrap_dendrogram(MATRIX, n_jobs=2, **options)  # Here, warnings are errors.
 
 
 def interrupt(phase, **options):

@@ -92,33 +92,3 @@ def test_a_run_steps_back_when_others_take_the_memory():
     ):
         assert_same_tree(walktrap_dendrogram(SHAPES["planted"]), expected)
     assert settle.call_count > 1
-
-
-@pytest.mark.parametrize(
-    ("membership", "files", "expected"),
-    [
-        (
-            "0::/pod/box",
-            {
-                "pod/box/memory.max": "max",
-                "pod/box/memory.current": "100",
-                "pod/memory.max": "1000",
-                "pod/memory.current": "400",
-                "pod/memory.stat": "anon 350\ninactive_file 50",
-            },
-            [650],
-        ),
-        (
-            "5:cpu:/\n4:memory:/seen/only/by/the/host",
-            {"memory/memory.limit_in_bytes": "900", "memory/memory.usage_in_bytes": "200"},
-            [700],
-        ),
-        ("", {}, []),
-    ],
-    ids=["version 2", "version 1", "none"],
-)
-def test_container_limits_are_read(tmp_path, membership, files, expected):
-    for name, text in (files | {"cgroup": membership}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert list(memory.cgroup_headroom(tmp_path / "cgroup", tmp_path)) == expected

@@ -15,7 +15,7 @@ from scipy.cluster import hierarchy
 from sklearn.metrics import adjusted_rand_score
 from support import DATA, grow, random_graphs, run_python
 
-from nx_walktrap import Dendrogram, walktrap_dendrogram
+from nx_walktrap import Dendrogram, Series, walktrap_dendrogram
 
 ARRAYS = ["merges", "delta_sigma", "modularities", "eta"]
 ANY_GRAPH = random_graphs() | random_graphs(weighted=False)
@@ -139,3 +139,25 @@ def test_a_very_deep_tree_needs_no_recursion(caterpillar):
     figure = caterpillar.plot()
     pyplot.close(figure)
     assert len(figure.axes) == 3
+
+
+def test_line_breaks_in_labels_are_escaped_in_newick():
+    text = walktrap_dendrogram(nx.path_graph(["a\nb", "a b", "c\r\n", "d\t\u2028"])).to_newick()
+    assert text.isprintable()
+    names = {leaf.name for leaf in Phylo.read(io.StringIO(text), "newick").get_terminals()}
+    assert names == {r"a\nb", "a b", r"c\r\n", r"d\t\u2028"}
+
+
+@pytest.mark.parametrize(
+    ("scale", "gain"),
+    [(1e-310, 1), (2.0**-1070, 1), (1e-307, 1), (1e307, 1), (1, 1e200), (1, 1e-200)],
+)
+def test_costs_beyond_the_range_of_floats_keep_their_proportions(scale, gain):
+    matrix = nx.to_numpy_array(nx.karate_club_graph())
+    usual = walktrap_dendrogram(matrix)
+    found = walktrap_dendrogram(matrix * scale, steps=Series([0, 0, 0, 0, gain]))
+    linkage, expected = found.to_linkage(), usual.to_linkage()
+    assert hierarchy.is_valid_linkage(linkage)
+    assert (np.diff(linkage[:, 2]) > 0).all()
+    assert linkage[:, 2] / linkage[-1, 2] == pytest.approx(expected[:, 2] / expected[-1, 2])
+    assert found.communities(criterion="eta") == usual.communities(criterion="eta")

@@ -12,6 +12,7 @@ from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, kernel
 from nx_walktrap._runtime.lanes import load
 from nx_walktrap._runtime.run import Run
+from nx_walktrap._runtime.warnings import warn_if_long
 
 from ..graph import Graph
 from ..merging.driver import merge_stored
@@ -24,6 +25,7 @@ from .blocks import MAX_BLOCKS, Blocks
 _ADVICE = "; fewer samples need less"
 _BYTES_PER_ENTRY = 32  # as delivered, and as stored
 _WALKERS_PER_TASK = 2**16
+_WALKER, _STEP = 40e-9, 25e-9  # seconds, on one thread
 
 
 class _Walkers(NamedTuple):
@@ -54,6 +56,9 @@ def sample_vectors(run: Run, graph: Graph, settings: Settings, room: int) -> Blo
     _accumulate(walkers)
     # Vectors take less than half their room until they are stored, so walkers can borrow some.
     run.threads = min(run.threads, max(room // (4 * _walker_bytes(settings)), 1))
+    steps = float(np.abs(coefficients) @ np.arange(len(coefficients))) / mass
+    seconds = n * samples * (_WALKER + steps * _STEP) / run.threads
+    warn_if_long(seconds, "sampling", 'fewer samples, or method="sketch", take less')
 
     def task(first: int, stop: int) -> tuple[Ints, Floats, Longs]:
         generator = np.random.default_rng([settings.seed, first])

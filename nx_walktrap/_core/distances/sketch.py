@@ -26,6 +26,7 @@ from nx_walktrap._runtime.lanes import (
     zero,
 )
 from nx_walktrap._runtime.run import Run
+from nx_walktrap._runtime.warnings import warn_if_long
 
 from ..graph import Graph
 from ..merging.driver import merge_stored
@@ -35,6 +36,7 @@ from ..walks.transition import Transition, build_transition
 
 _ADVICE = "; fewer samples need less"
 _AHEAD = 16
+_ENTRY = 3e-9  # seconds for an entry of S times a lane, on one thread
 _CACHED_ROWS = 16_384
 _SPARE = 2**29  # bytes
 _TASK_WORK = 1_000_000
@@ -101,6 +103,8 @@ def project(run: Run, graph: Graph, settings: Settings, room: int) -> Sketch:
     matrix, lanes, steps = build_transition(graph), -(-samples // _COLUMNS), len(coefficients) - 1
     typical = float(np.median(matrix.scale[graph.strength > 0])) if graph.strength.any() else 1.0
     scale, ones = np.minimum(matrix.scale / typical, _MOST_SCALE), np.ones(n)
+    seconds = (steps + 4) * lanes * len(matrix.column) * _ENTRY / run.threads
+    warn_if_long(seconds, "the sketch", "fewer samples or steps take less")
     vectors = empty_lanes(n * lanes, np.float32)
     affordable = room // (n * (LANE_BYTES + 8)) - lanes
     cached = n <= _CACHED_ROWS and affordable > 1

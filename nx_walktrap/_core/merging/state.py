@@ -76,15 +76,8 @@ def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
 
 @allocator
 def finished_tree(ward: Ward, graph: Graph, gain: float) -> Tree:
-    """Take the result, in the caller's units. The caller's walk is `gain` times ours."""
-    count, costs = ward.counts[MERGED], ward.costs
-    _multiply(costs[:count], gain / graph.unit * gain / len(costs))
+    """Take the result. The caller's walk is `gain` times ours."""
+    count, unit = ward.counts[MERGED], gain / float(graph.unit) * gain / len(ward.costs)
+    merges, costs = ward.merges[:count], ward.costs[:count]
     inside, expected = ward.inside[: count + 1], ward.expected[: count + 1]
-    return Tree(ward.merges[:count], costs[:count], inside, expected, ward.counts[DISTANCES])
-
-
-@kernel
-def _multiply(values: Floats, factor: float) -> None:
-    for at in range(len(values)):
-        if values[at]:  # The factor may be infinite.
-            values[at] *= factor
+    return Tree(merges, costs, unit, inside, expected, ward.counts[DISTANCES])

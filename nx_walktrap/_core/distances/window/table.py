@@ -38,7 +38,7 @@ def place(high: int, low: int) -> int:
 
 def table_bytes(slots: int) -> int:
     """Return the size of a table."""
-    return origin(-(-slots // WIDTH)) * LANE_BYTES
+    return origin(-(-int(slots) // WIDTH)) * LANE_BYTES
 
 
 def table_slots(room: int) -> int:

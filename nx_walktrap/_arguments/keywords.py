@@ -1,0 +1,63 @@
+"""Answering a wrong keyword with the right one. Imported with NetworkX: standard library only."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from .options import Options
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Names for one thing, here and in other libraries.
+_SYNONYMS = (
+    "n_communities n_clusters k n num_clusters num_communities nclusters n_comms no n_groups "
+    "number_of_communities n_components best_n cutoff",
+    "weight weights edge_weights weight_attr weight_attribute edge_weight",
+    "steps t step n_steps nb_steps num_steps walk_length length",
+    "seed random_state random_seed rng",
+    "n_jobs threads n_threads num_threads workers n_workers processes cores",
+    "max_memory memory memory_limit",
+    "progress verbose show_progress",
+    "resolution resolution_parameter gamma",
+    "G graph g",
+)
+_CUTS = {"n_communities", "resolution", "criterion"}
+
+
+def checks_keywords(function: _Function) -> _Function:
+    """Refuse the keywords that are neither parameters nor, if it takes those, options."""
+    code = function.__code__
+    names = [*code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]]
+    names += Options.__annotations__ if "options" in code.co_varnames else []
+    valid = frozenset(names)
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        if keywords and not valid.issuperset(keywords):
+            wrong = next(name for name in keywords if name not in valid)
+            raise TypeError(_message(function.__name__, wrong, names))
+        return function(*arguments, **keywords)
+
+    # NetworkX's dispatcher reads these from the function itself, and not through its signature.
+    for name in ("__defaults__", "__kwdefaults__"):
+        setattr(checked, name, getattr(function, name))
+    return cast(_Function, checked)
+
+
+def _message(function: str, wrong: str, names: list[str]) -> str:
+    from difflib import get_close_matches
+
+    groups = [group.split() for group in _SYNONYMS]
+    meant = next((group for group in groups if wrong.lower() in group), [wrong])
+    near = [name for name in meant if name in names]
+    if near or meant[0] not in _CUTS:
+        near = near or get_close_matches(wrong, names, 1)
+        hint = f". Did you mean {near[0]!r}?" if near else ""
+    elif function == "cluster_walktrap_py" and meant[0] == "n_communities":
+        hint = ". For a number of communities, call as_clustering(n) on the result"
+    else:
+        hint = f". To cut the tree, pass {meant[0]!r} to walktrap_communities or to a Dendrogram"
+    return (
+        f"{function}() got an unexpected keyword argument {wrong!r}; the options are "
+        f"{', '.join(names[1:])}{hint}"
+    )

@@ -1,0 +1,82 @@
+"""Noticing a matrix, in any form, whose weights mean something else to a walk than to its owner."""
+
+import numpy as np
+
+from nx_walktrap._core.records import Edges
+from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.warnings import warn
+
+_SAMPLE = 64  # nodes
+_FULL = 0.75  # of all pairs; equal points leave zeros
+
+
+def check_meaning(edges: Edges) -> None:
+    """Warn of a diagonal of self-similarities, or of distances."""
+    n, m = edges.n, len(edges.tails)
+    if m < n or n < 3:
+        return
+    loops = int(np.count_nonzero(edges.tails == edges.heads))
+    if loops >= 0.9 * n and _has_heavy_diagonal(edges):
+        warn(
+            "the diagonal counts as loops, and here every node's is its heaviest edge, as in a "
+            "matrix of correlations: walks will hardly leave their node. Clear it, with "
+            "np.fill_diagonal(a, 0), df.mask(np.eye(len(df), dtype=bool), 0), a.setdiag(0), "
+            "G.remove_edges_from(nx.selfloop_edges(G)) or igraph's g.simplify(multiple=False)"
+        )
+    elif n > 4 and m - loops >= _FULL * n * (n - 1) / 2 and _has_distances(edges):
+        warn(
+            "the weights look like distances, but Walktrap takes weights as similarities: the "
+            "heavier an edge, the closer its ends. Turn them round, as by exp(-d / d.mean()) with "
+            "the diagonal cleared, or build a graph of nearest neighbours"
+        )
+
+
+def _has_heavy_diagonal(edges: Edges) -> bool:
+    """Whether loops bound the edges, as in any matrix of inner products, and outweigh most."""
+    is_loop, root = edges.tails == edges.heads, np.zeros(edges.n)
+    root[edges.tails[is_loop]] = np.sqrt(edges.weights[is_loop])
+    some = np.flatnonzero(~is_loop)[:: 1 + len(is_loop) // 4096]
+    weights, bounds = edges.weights[some], root[edges.tails[some]] * root[edges.heads[some]]
+    is_bounded, is_lighter = weights * 0.998 <= bounds, weights < bounds * 0.998
+    return bool(is_bounded.sum() > 0.95 * len(some) and is_lighter.sum() > 0.25 * len(some))
+
+
+def _has_distances(edges: Edges) -> bool:
+    tails, heads, weights = edges.tails, edges.heads, edges.weights
+    size = min(edges.n, _SAMPLE)
+    if size < edges.n:
+        place = np.full(edges.n, -1, np.int32)
+        place[np.linspace(0, edges.n - 1, size).astype(np.int64)] = np.arange(size)
+        inside = np.flatnonzero(place.take(tails) >= 0)
+        inside = inside[place[heads[inside]] >= 0]
+        tails, heads, weights = place[tails[inside]], place[heads[inside]], weights[inside]
+    if not len(weights):
+        return False
+    # Among distances, no third point is near both ends of the longest, even if they are squared.
+    longest, third = weights.argmax(), np.zeros((size, size))
+    one, other, most = tails.item(longest), heads.item(longest), weights.item(longest)
+    third[tails, heads] = third[heads, tails] = weights
+    if min((third[one] + third[other]).tolist()) < most / 2.01 or most == weights.min():
+        return False
+    np.fill_diagonal(third, 0)
+    return _is_distance_matrix(third / most)
+
+
+def _is_distance_matrix(matrix: Floats) -> bool:
+    """Tell distances from random weights, or similarities, that happen to be of a like size.
+
+    Two points that are both far from a third tend to be close. So, with the means of rows and
+    columns taken out, the products of the triangles' sides are negative on the whole.
+    """
+    n, sums = len(matrix), matrix.sum(axis=0)
+    detours = (matrix[:, :, None] + matrix[None]).min(axis=1)
+    centred = matrix - (sums[:, None] + sums - sums.sum() / (n - 1)) / (n - 2)
+    np.fill_diagonal(centred, 0)
+    spread = float(np.square(centred).sum())
+    if spread < 1e-12 or (matrix > 2.01 * detours + 1e-6).any():
+        return False
+    skew = np.einsum("ij,jk,ki", centred, centred, centred) / spread**1.5
+    score = skew * n**1.5 / 6**0.5  # In standard deviations for random weights.
+    is_metric = bool((matrix <= detours * 1.02 + 1e-6).all())
+    is_varied = matrix[matrix > 0].min() < 0.25
+    return bool(score < -4 or (score < -1 and is_metric and is_varied))

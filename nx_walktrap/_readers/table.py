@@ -1,0 +1,180 @@
+"""Lining up the rows and columns of a labelled table, so that it is an adjacency matrix."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nx_walktrap._core.records import check_size
+from nx_walktrap._runtime.arrays import Array, Floats
+from nx_walktrap._runtime.warnings import warn
+
+from .frame import Table
+from .labels import is_counting, match_exactly, match_loosely, repeated
+from .weights import as_floats
+
+CONVERTERS = (
+    "For a list of edges, call nx.from_pandas_edgelist (or nx.from_edgelist); for a table of two "
+    "kinds of node, nx.bipartite.from_biadjacency_matrix"
+)
+_EDGE_LIST = {"source", "target", "from", "to", "src", "dst", "node1", "node2", "weight"}
+_TOTALS = {"all", "total", "totals", "sum", "grand total"}
+_SAMPLE = 256  # rows, on which symmetry is judged
+
+
+class Aligned(NamedTuple):
+    """A table as an adjacency matrix."""
+
+    nodes: Sequence[Any]
+    values: Array
+    has_warned: bool = False  # that it may be none
+
+
+def align(table: Table, max_memory: int | None) -> Aligned:
+    """Find the nodes, and put the rows and the columns in their order."""
+    rows, columns, values = table.rows, table.columns, table.values
+    if twice := repeated(rows):
+        raise ValueError(f"the rows of a table name the nodes, but it has {twice[0]!r} twice")
+    _warn_of_totals(table)
+    is_square, has_labels = len(rows) == len(columns), table.has_row_labels
+    if rows == columns and (has_labels or not table.has_column_labels):
+        return Aligned(rows, values)
+    found = match_exactly(rows, columns)
+    if is_square and len(found) == len(rows) and rows is not columns:
+        return Aligned(rows, _reorder(values, found))
+    if not (has_labels and table.has_column_labels):
+        return _by_position(table, _could_be_adjacency(table))
+
+    near = match_loosely(rows, columns, found)
+    if is_square and len(found) + len(near) == len(rows):
+        return Aligned(rows, _reorder(values, found | near))
+    if is_square and not table.is_pivoted and (renamed := _renamed(table, found | near)):
+        return Aligned(rows, _reorder(values, renamed))
+    if not found and not near:
+        return _by_position(table, False)
+    _refuse_ambiguity(table, near)
+    return _on_the_union(table, found, max_memory)
+
+
+def _reorder(values: Array, row_of: dict[int, int]) -> Array:
+    order = sorted(row_of, key=row_of.__getitem__)
+    return values if order == sorted(order) else values[:, order]
+
+
+def _by_position(table: Table, is_plausible: bool) -> Aligned:
+    rows, columns, values = table.rows, table.columns, table.values
+    if len(rows) != len(columns):
+        raise ValueError(
+            f"an adjacency matrix must be square, but its shape is {values.shape}, and no labels "
+            f"say which row is which column. {CONVERTERS}"
+        )
+    if values.dtype.kind not in "biuf" and _is_edge_list(columns):
+        raise ValueError(f"the columns {_some(columns)} are no adjacency matrix. {CONVERTERS}")
+    if not is_plausible:
+        first = f"rows ({_some(rows)})" if rows is not columns else "unlabelled rows"
+        warn(
+            f"the table's {first} and columns ({_some(columns)}) seem to name different things, "
+            "yet it is read by position, as an adjacency matrix. If it is one, give both axes the "
+            f"same labels. {CONVERTERS}"
+        )
+    return Aligned(rows, values, not is_plausible)
+
+
+def _some(labels: Sequence[Any]) -> str:
+    return ", ".join(map(repr, labels[:3])) + ", ..." * (len(labels) > 3)
+
+
+def _is_edge_list(columns: Sequence[Any]) -> bool:
+    names = {str(name).strip().lower() for name in columns}
+    return len(names) < 10 and len(names & _EDGE_LIST) > 1  # More could be a network of words.
+
+
+def _sample(values: Array, order: Sequence[int]) -> Floats:
+    """Take some rows and the same columns, once the columns are in that `order`."""
+    some = np.arange(0, len(values), 1 + len(values) // _SAMPLE)
+    part = values[np.ix_(some, np.asarray(order, np.int64)[some])]
+    return as_floats(part.ravel()).reshape(part.shape)
+
+
+def _is_symmetric(part: Floats) -> bool:
+    return bool(np.allclose(part, part.T, rtol=1e-3, atol=0, equal_nan=True))
+
+
+def _is_triangle(part: Floats) -> bool:
+    """Whether of each two mirrored entries one is missing."""
+    gaps = np.isnan(part)
+    return bool((gaps != gaps.T)[~np.eye(len(part), dtype=bool)].all())
+
+
+def _could_be_adjacency(table: Table) -> bool:
+    """Judge a table of which one axis has no labels. Arcs with loops look like measurements."""
+    if len(table.rows) != len(table.columns):
+        return False
+    part = _sample(table.values, range(len(table.rows)))
+    return _is_symmetric(part) or not ((part.diagonal() > 0).any() or _is_edge_list(table.columns))
+
+
+def _renamed(table: Table, found: dict[int, int]) -> dict[int, int]:
+    """Pair all columns with rows, if the values show that some were only renamed."""
+    n = len(table.rows)
+    left = [sorted(set(range(n)).difference(taken)) for taken in (found, found.values())]
+    row_of = found | dict(zip(*left, strict=True))
+    part = _sample(table.values, sorted(row_of, key=row_of.__getitem__))
+    if _is_symmetric(part) or (not found and _is_triangle(part)):
+        return row_of
+    if is_counting(table.rows) or is_counting(table.columns):  # One axis may be off by one.
+        part = _sample(table.values, range(n))
+        if _is_symmetric(part) and np.triu(part, 1).any():
+            return {place: place for place in range(n)}
+    return {}
+
+
+def _refuse_ambiguity(table: Table, near: dict[int, int]) -> None:
+    if twice := repeated(table.columns):
+        raise ValueError(f"the columns of a table name the nodes, but it has {twice[0]!r} twice")
+    for column, row in near.items():
+        raise ValueError(
+            f"the table's row {table.rows[row]!r} and column {table.columns[column]!r} may be one "
+            "node or two: spell them alike, or give each its own row and column"
+        )
+
+
+def _on_the_union(table: Table, found: dict[int, int], max_memory: int | None) -> Aligned:
+    """Give a node that is only a source its column, and one that is only a target its row."""
+    extra = [column for column in range(len(table.columns)) if column not in found]
+    targets, count = [table.columns[column] for column in extra], len(table.rows)
+    if all(type(row) is int for row in table.rows):  # A header is text, even if it is numbers.
+        with suppress(ValueError):
+            targets = [int(target) if isinstance(target, str) else target for target in targets]
+    nodes = table.rows + targets
+    is_in_step = count == len(table.columns) and all(a == b for a, b in found.items())
+    if is_in_step and not table.is_pivoted:
+        warn(
+            f"the table's row {table.rows[extra[0]]!r} and column {table.columns[extra[0]]!r} "
+            "are in the same place, but are read as two nodes. If they are one, label them alike"
+        )
+    check_size(len(nodes), 0, max_memory)
+    place = found | {column: count + at for at, column in enumerate(extra)}
+    places = [place[column] for column in range(len(table.columns))]
+    is_numeric = table.values.dtype.kind in "biuf"
+    square = np.zeros((len(nodes), len(nodes)), table.values.dtype if is_numeric else object)
+    square[:count, places] = table.values
+    gaps = np.isnan(as_floats(square.ravel())).reshape(square.shape)
+    if np.count_nonzero(gaps) > np.count_nonzero(gaps.diagonal()):
+        # A triangle that lacks its empty row and column: those are gaps too.
+        absent = np.ones(square.shape, bool)
+        absent[:count, places] = False
+        square[absent & ~gaps.T & ~np.triu(absent.T)] = np.nan
+    return Aligned(nodes, square)
+
+
+def _warn_of_totals(table: Table) -> None:
+    rows, columns, values = table.rows, table.columns, table.values
+    if min(values.shape) > 2 and str(rows[-1]).lower() == str(columns[-1]).lower() in _TOTALS:
+        last = as_floats(values[-1])
+        if np.isclose(np.nansum(last[:-1]), last[-1]):
+            warn(
+                f"the table's last row and column, {rows[-1]!r}, hold totals but are read as a "
+                "node: drop them"
+            )
