@@ -127,3 +127,14 @@ def make(source):
 
 def name_of(source):
     return source.stem if isinstance(source, Path) else source
+
+
+def planted_overlaps(n=1000, size=50, share=0.2, inside=12, outside=2, seed=0):
+    """Return a graph, and its groups of `size`; a `share` of the vertices are in a second one."""
+    rng = np.random.default_rng(seed)
+    first, count = np.arange(n) // size, n // size
+    second = np.where(rng.random(n) < share, (first + rng.integers(1, count, n)) % count, first)
+    groups = [np.flatnonzero((first == group) | (second == group)) for group in range(count)]
+    ends = [rng.choice(group, (2, len(group) * inside // 2)) for group in groups]
+    tails, heads = np.hstack([*ends, rng.integers(n, size=(2, n * outside // 2))])
+    return Graph(n, simple(n, tails, heads)), [set(group.tolist()) for group in groups]

@@ -1,26 +1,15 @@
-"""Clustering cells from a neighbour matrix, and cutting the tree in several ways.
+"""Clustering simulated cells by their shared neighbours, and cutting the tree again.
 
-The cells are simulated. With scanpy, the matrix would be `adata.obsp["connectivities"]`.
+Needs the extra `sklearn`. With scanpy, call `cluster_anndata(adata, use_rep="X_pca")` instead.
 """
 
 import numpy as np
-from scipy import sparse, spatial
+from sklearn.datasets import make_blobs
 
-from nx_walktrap import walktrap_dendrogram
+from nx_walktrap import Walktrap
 
-# Three lineages of three cell types each, in 20 principal components.
-rng, cells, k = np.random.default_rng(0), 3000, 11
-centres = np.repeat(rng.normal(0, 1, (3, 20)), 3, axis=0) + rng.normal(0, 0.8, (9, 20))
-points = centres[rng.integers(9, size=cells)] + rng.normal(size=(cells, 20))
-
-# Join cells that share neighbours, weighted by the Jaccard index.
-nearest = spatial.KDTree(points).query(points, k)[1]
-sets = sparse.csr_array((np.ones(cells * k), nearest.ravel(), np.arange(cells + 1) * k))
-neighbours = sets @ sets.T
-neighbours.setdiag(0)
-neighbours.data /= 2 * k - neighbours.data
-
-tree = walktrap_dendrogram(neighbours)
-print(tree)
-for cut in ({}, {"n_communities": 3}, {"resolution": 0.2}, {"criterion": "subtree"}):
-    print(f"{cut or 'best modularity'!s:26} cluster sizes {np.bincount(tree.labels(**cut))}")
+cells, _ = make_blobs(3000, 20, centers=9, center_box=(-2, 2), random_state=0)
+model = Walktrap().fit(cells)
+print(model.dendrogram_)
+print("cluster sizes:", np.bincount(model.labels_))
+print("in 12 clusters:", np.bincount(model.dendrogram_.labels(12)))

@@ -10,21 +10,27 @@ from typing import TYPE_CHECKING
 from ._api import attach as _attach
 from ._api import former as _former
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Continuous",
     "Dendrogram",
     "Series",
+    "Stability",
+    "Walktrap",
     "WalktrapWarning",
+    "cluster_anndata",
     "cluster_walktrap_py",
     "patch_igraph",
     "precompile",
+    "shared_neighbor_graph",
     "unpatch_igraph",
     "walktrap",
     "walktrap_communities",
     "walktrap_dendrogram",
     "walktrap_distance",
+    "walktrap_overlapping",
     "walktrap_partitions",
+    "walktrap_stability",
 ]
 
 _HOMES = {
@@ -32,6 +38,10 @@ _HOMES = {
     "Continuous": "._arguments.steps",
     "Series": "._arguments.steps",
     "WalktrapWarning": "._runtime.warnings",
+    "Stability": "._tree.stability",
+    "Walktrap": "._api.estimator",
+    "cluster_anndata": "._api.anndata",
+    "shared_neighbor_graph": "._api.points",
     "Dendrogram": "._tree.dendrogram",
     "cluster_walktrap_py": "._api.igraph",
     "patch_igraph": "._api.igraph",
@@ -39,18 +49,24 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from ._api.anndata import cluster_anndata
+    from ._api.estimator import Walktrap
     from ._api.igraph import cluster_walktrap_py, patch_igraph, unpatch_igraph
     from ._api.networkx import (
         walktrap,
         walktrap_communities,
         walktrap_dendrogram,
         walktrap_distance,
+        walktrap_overlapping,
         walktrap_partitions,
+        walktrap_stability,
     )
+    from ._api.points import shared_neighbor_graph
     from ._api.precompile import precompile
     from ._arguments.steps import Continuous, Series
     from ._runtime.warnings import WalktrapWarning
     from ._tree.dendrogram import Dendrogram
+    from ._tree.stability import Stability
 else:
 
     def __getattr__(name: str) -> object:

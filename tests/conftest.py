@@ -29,3 +29,10 @@ def graph_folder():
     if not os.environ.get("WALKTRAP_GRAPHS"):
         pytest.skip("WALKTRAP_GRAPHS names no folder of graphs")
     return Path(os.environ["WALKTRAP_GRAPHS"])
+
+
+@pytest.fixture
+def data_folder():
+    if not os.environ.get("WALKTRAP_DATA"):
+        pytest.skip("WALKTRAP_DATA names no folder of data")
+    return Path(os.environ["WALKTRAP_DATA"])

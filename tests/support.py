@@ -165,6 +165,10 @@ def forced(source, threaded=False):
         yield
 
 
+def no_walks():
+    return mock.patch.object(build._Walktrap, "run", side_effect=AssertionError("it walked"))
+
+
 def assert_same_tree(dendrogram, expected):
     assert dendrogram.merges.tolist() == np.asarray(expected.merges).tolist()
     np.testing.assert_allclose(dendrogram.delta_sigma, expected.delta_sigma, rtol=1e-6, atol=1e-22)

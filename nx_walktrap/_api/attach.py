@@ -20,7 +20,9 @@ FUNCTIONS = (
     "walktrap_communities",
     "walktrap_dendrogram",
     "walktrap_distance",
+    "walktrap_overlapping",
     "walktrap_partitions",
+    "walktrap_stability",
 )
 # Dispatch names of our own: a later `walktrap` in NetworkX must not find its name taken.
 PREFIX = "nx_walktrap_"

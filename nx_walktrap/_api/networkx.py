@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Unpack
 
 from nx_walktrap._arguments.keywords import checks_keywords
@@ -11,6 +11,7 @@ from nx_walktrap._arguments.options import Criterion, DispatchOptions, documente
 if TYPE_CHECKING:
     from nx_walktrap._arguments.steps import Continuous, Series
     from nx_walktrap._tree.dendrogram import Dendrogram
+    from nx_walktrap._tree.stability import Stability
 
 
 @documented
@@ -23,6 +24,10 @@ def walktrap(
     n_communities: int | None = None,
     criterion: Criterion = "modularity",
     resolution: float = 1.0,
+    max_size: int | None = None,
+    min_size: int = 1,
+    refine: bool = False,
+    tree: Dendrogram | None = None,
     **options: Unpack[DispatchOptions],
 ) -> Iterator[set[Any]]:
     """Yield the communities that Walktrap finds, largest first, then by first node.
@@ -34,6 +39,8 @@ def walktrap(
     {graph}
     {steps}
     {cut}
+    {limits}
+    {tree}
     {options}
 
     Examples
@@ -48,6 +55,10 @@ def walktrap(
         n_communities=n_communities,
         criterion=criterion,
         resolution=resolution,
+        max_size=max_size,
+        min_size=min_size,
+        refine=refine,
+        tree=tree,
         **options,
     )
     return (community for community in communities)
@@ -63,6 +74,10 @@ def walktrap_communities(
     n_communities: int | None = None,
     criterion: Criterion = "modularity",
     resolution: float = 1.0,
+    max_size: int | None = None,
+    min_size: int = 1,
+    refine: bool = False,
+    tree: Dendrogram | None = None,
     **options: Unpack[DispatchOptions],
 ) -> list[set[Any]]:
     """Return the communities that Walktrap finds, largest first, then by first node.
@@ -72,6 +87,8 @@ def walktrap_communities(
     {graph}
     {steps}
     {cut}
+    {limits}
+    {tree}
     {options}
 
     Examples
@@ -81,17 +98,126 @@ def walktrap_communities(
     """
     from nx_walktrap._arguments.settings import read_settings
     from nx_walktrap._readers import read
-    from nx_walktrap._tree.cuts import check_count, check_cut
+    from nx_walktrap._tree.cuts import as_sets
+    from nx_walktrap._tree.partition import read_cut
 
-    from .grow import grow
+    from .clustering import cluster
 
     settings = read_settings(steps, options)
-    check_cut(n_communities, criterion, resolution)
+    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
     nodes, edges = read(G, weight, settings.max_memory)
-    if n_communities is not None:  # Not only after a long run.
-        check_count(n_communities, edges.n, edges.count_components())
-    dendrogram = grow(nodes, edges, settings)
-    return dendrogram.communities(n_communities, criterion=criterion, resolution=resolution)
+    return as_sets(nodes, cluster(nodes, edges, cut, settings, tree))
+
+
+@documented
+@checks_keywords
+def walktrap_overlapping(
+    G: Any,
+    weight: Any = "weight",
+    steps: int | Continuous | Series = 4,
+    *,
+    threshold: float = 0.5,
+    n_communities: int | None = None,
+    criterion: Criterion = "modularity",
+    resolution: float = 1.0,
+    max_size: int | None = None,
+    min_size: int = 1,
+    refine: bool = False,
+    tree: Dendrogram | None = None,
+    **options: Unpack[DispatchOptions],
+) -> list[set[Any]]:
+    """Return communities that may share nodes, largest first, then by first node.
+
+    Each node is in its community of `walktrap_communities`, and joins any other in which it has
+    two or more neighbours, if its edges there are heavy enough.
+
+    Parameters
+    ----------
+    {graph}
+    {steps}
+    threshold : float, default 0.5
+        How heavy, against what that community's members have inside it on average. A lower
+        one gives more overlap.
+    {cut}
+    {limits}
+    {tree}
+    {options}
+
+    Examples
+    --------
+    >>> G = nx.compose(nx.complete_graph(5), nx.complete_graph(range(4, 9)))
+    >>> nx.community.walktrap_overlapping(G)
+    [{0, 1, 2, 3, 4}, {4, 5, 6, 7, 8}]
+    """
+    from nx_walktrap._arguments.checks import as_real
+    from nx_walktrap._arguments.settings import read_settings
+    from nx_walktrap._readers import read
+    from nx_walktrap._tree.overlap import overlap
+    from nx_walktrap._tree.partition import read_cut
+
+    from .clustering import cluster
+
+    settings = read_settings(steps, options)
+    threshold = as_real(threshold, "threshold", "a finite number that is not negative", 0)
+    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
+    nodes, edges = read(G, weight, settings.max_memory)
+    labels = cluster(nodes, edges, cut, settings, tree)
+    groups = overlap(edges, labels, threshold, max_size) if edges.n else []
+    return [{nodes[vertex] for vertex in sorted(members.tolist())} for members in groups]
+
+
+@documented
+@checks_keywords
+def walktrap_stability(
+    G: Any,
+    weight: Any = "weight",
+    steps: int | Continuous | Series = 4,
+    *,
+    replicates: int | Iterable[Any] = 100,
+    n_communities: int | None = None,
+    criterion: Criterion = "modularity",
+    resolution: float = 1.0,
+    max_size: int | None = None,
+    min_size: int = 1,
+    refine: bool = False,
+    tree: Dendrogram | None = None,
+    **options: Unpack[DispatchOptions],
+) -> Stability:
+    """Say how well the communities hold when the graph is perturbed or resampled.
+
+    Each replicate is clustered like `G`, and its communities are matched to those of `G` one to
+    one, for the greatest total overlap.
+
+    Parameters
+    ----------
+    {graph}
+    {steps}
+    replicates : int or iterable of graphs, default 100
+        Graphs on the same nodes, such as a bootstrap of your own; or how many to draw. A drawn
+        one has each weight multiplied by a random factor, from a gamma distribution of shape 2.
+    {cut}
+    {limits}
+    {tree}
+    {options}
+
+    Examples
+    --------
+    >>> nx.community.walktrap_stability(nx.ring_of_cliques(4, 8), seed=0)
+    <Stability of 4 communities over 100 replicates; a node stays in 100% of them>
+    """
+    from nx_walktrap._arguments.settings import read_seed, read_settings
+    from nx_walktrap._readers import read
+    from nx_walktrap._tree.partition import read_cut
+
+    from .stability import read_replicates, study
+
+    settings = read_settings(steps, options)
+    if settings.method == "exact":
+        settings = settings._replace(seed=read_seed(options.get("seed")))
+    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
+    nodes, edges = read(G, weight, settings.max_memory)
+    graphs = read_replicates(replicates, weight, nodes, settings.max_memory)
+    return study(nodes, edges, graphs, cut, settings, tree)
 
 
 @documented
@@ -152,7 +278,7 @@ def walktrap_dendrogram(
     from nx_walktrap._arguments.settings import read_settings
     from nx_walktrap._readers import read
 
-    from .grow import grow
+    from .clustering import grow
 
     settings = read_settings(steps, options)
     return grow(*read(G, weight, settings.max_memory), settings)

@@ -6,6 +6,8 @@ import operator
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 
 def as_integer(value: Any, name: str, valid: str, least: float, most: float = math.inf) -> int:
     """Return an integer from `least` to `most`, or say that `name` must be `valid`."""
@@ -23,6 +25,13 @@ def as_real(value: Any, name: str, valid: str, least: float, most: float = math.
     if not (math.isfinite(value) and least <= float(value) <= most):
         raise ValueError(f"{name} must be {valid}, not {value!r}")
     return float(value)
+
+
+def as_flag(value: Any, name: str, valid: str) -> bool:
+    """Return a truth value, or say that `name` must be `valid`."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be {valid}, not {value!r}")
+    return bool(value)
 
 
 def check_choice(value: Any, name: str, choices: tuple[str, ...]) -> None:

@@ -19,9 +19,13 @@ _SYNONYMS = (
     "max_memory memory memory_limit",
     "progress verbose show_progress",
     "resolution resolution_parameter gamma",
+    "min_size min_cluster_size min_community_size",
+    "max_size max_cluster_size max_comm_size max_community_size",
+    "replicates n_replicates n_boot iter n_iter",
+    "n_neighbors n_neighbours k",
     "G graph g",
 )
-_CUTS = {"n_communities", "resolution", "criterion"}
+_CUTS = {"n_communities", "resolution", "criterion", "max_size", "min_size", "refine"}
 
 
 def checks_keywords(function: _Function) -> _Function:
@@ -48,7 +52,8 @@ def _message(function: str, wrong: str, names: list[str]) -> str:
     from difflib import get_close_matches
 
     groups = [group.split() for group in _SYNONYMS]
-    meant = next((group for group in groups if wrong.lower() in group), [wrong])
+    groups = [group for group in groups if wrong.lower() in group] or [[wrong]]
+    meant = [name for group in groups for name in group]
     near = [name for name in meant if name in names]
     if near or meant[0] not in _CUTS:
         near = near or get_close_matches(wrong, names, 1)
@@ -56,7 +61,7 @@ def _message(function: str, wrong: str, names: list[str]) -> str:
     elif function == "cluster_walktrap_py" and meant[0] == "n_communities":
         hint = ". For a number of communities, call as_clustering(n) on the result"
     else:
-        hint = f". To cut the tree, pass {meant[0]!r} to walktrap_communities or to a Dendrogram"
+        hint = f". To cut the tree, pass {meant[0]!r} to walktrap_communities"
     return (
         f"{function}() got an unexpected keyword argument {wrong!r}; the options are "
         f"{', '.join(names[1:])}{hint}"

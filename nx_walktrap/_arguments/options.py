@@ -18,6 +18,7 @@ class Options(TypedDict, total=False):
     method: Literal["exact", "sketch", "sample"]
     samples: int | None
     seed: Any
+    client: Any
 
 
 class DispatchOptions(Options, total=False):
@@ -40,11 +41,24 @@ steps : int, Continuous or Series, default 4
     "cut": """\
 n_communities : int, optional
     Cut into exactly so many communities.
+{criterion}""",
+    "criterion": """\
 criterion : {"modularity", "eta", "subtree"}, default "modularity"
-    Otherwise take the level with the highest modularity, the most marked level, or the
+    Take the level with the highest modularity, the most marked level, or the
     subtrees with the highest modularity, which need not be of one level.
 resolution : float, default 1.0
-    Modularity's resolution. Above 1 it favours smaller communities.""",
+    Modularity's resolution. Above 1 it favours smaller communities.
+max_size : int, optional
+    Split larger communities along the tree.""",
+    "limits": """\
+min_size : int, default 1
+    Join each smaller community to the neighbour that is best for modularity. One that has
+    no neighbour, or none with room under `max_size`, stays.
+refine : bool, default False
+    Raise modularity by moving subtrees, then nodes, between the communities.""",
+    "tree": """\
+tree : Dendrogram, optional
+    The tree of this graph, so that nothing is walked again.""",
     "options": """\
 strict : bool, default False
     Merge in exact Ward order, without the estimate that the paper and igraph use.
@@ -60,7 +74,9 @@ method : {"exact", "sketch", "sample"}, default "exact"
 samples : int, optional
     Dimensions of the sketch, or walkers from each node.
 seed : int or random state, optional
-    For the approximations; any kind that NetworkX takes.""",
+    For whatever is random; any kind that NetworkX takes.
+client : dask.distributed.Client, optional
+    Run the walks of an exact job on this cluster, unless they take only about a second.""",
 }
 
 
@@ -69,7 +85,8 @@ def documented(function: _Function) -> _Function:
     lines = []
     for line in (function.__doc__ or "").split("\n"):
         indent, name = line[: len(line) - len(line.lstrip())], line.strip()
-        paragraph = _PARAGRAPHS[name[1:-1]] if name.startswith("{") else name
+        paragraph = _PARAGRAPHS.get(name[1:-1], name) if name.startswith("{") else name
+        paragraph = paragraph.replace("{criterion}", _PARAGRAPHS["criterion"])
         lines += [indent + part for part in paragraph.split("\n")]
     function.__doc__ = "\n".join(lines)
     return function

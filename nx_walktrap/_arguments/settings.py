@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from nx_walktrap._core.records import Settings
+from nx_walktrap._runtime.cluster import check_client
 
-from .checks import as_integer, as_real, check_choice
+from .checks import as_flag, as_integer, as_real, check_choice
 from .steps import polynomial
 
 _METHODS = ("exact", "sketch", "sample")
@@ -34,23 +35,20 @@ def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
     method, progress = options.get("method", "exact"), options.get("progress")
     check_choice(method, "method", _METHODS)
     coefficients, gain = polynomial(steps)
+    if (client := options.get("client")) is not None:
+        check_client(client)
     return Settings(
         coefficients,
         gain,
-        _flag(options.get("strict", False), "strict", "True or False"),
+        as_flag(options.get("strict", False), "strict", "True or False"),
         _jobs(options.get("n_jobs")),
         _bytes(options.get("max_memory")),
-        None if progress is None else _flag(progress, "progress", "None, True or False"),
+        None if progress is None else as_flag(progress, "progress", "None, True or False"),
         method,
         _samples(options.get("samples"), method),
-        0 if method == "exact" else _seed(options.get("seed")),
+        0 if method == "exact" else read_seed(options.get("seed")),
+        client,
     )
-
-
-def _flag(value: Any, name: str, valid: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be {valid}, not {value!r}")
-    return bool(value)
 
 
 def _jobs(value: Any) -> int | None:
@@ -86,7 +84,8 @@ def _samples(value: Any, method: str) -> int:
     return as_integer(value, "samples", f"an integer from 1 to {_MAX_SAMPLES:,}", 1, _MAX_SAMPLES)
 
 
-def _seed(value: Any) -> int:
+def read_seed(value: Any) -> int:
+    """Draw an integer from any kind of seed."""
     from networkx.utils import create_py_random_state
 
     try:

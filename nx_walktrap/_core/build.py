@@ -52,9 +52,10 @@ class _Walktrap(compiling.Job):
             return math.inf
         # A cap that is too low for Python's objects may do for the kernels' arrays.
         try:
-            return self._seconds(self._capacity())
+            seconds = self._seconds(self._capacity())
         except MemoryError:
             return math.inf
+        return math.inf if self._settings.client and seconds > 1 else seconds
 
     def _capacity(self) -> int:
         """Count the vectors that fit beside the pairs. A block being walked takes half as much."""

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,6 +63,7 @@ class Settings(NamedTuple):
     method: str
     samples: int  # 0 for the default
     seed: int
+    client: Any  # of Dask, or None
 
 
 class Tree(NamedTuple):

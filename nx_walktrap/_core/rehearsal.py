@@ -9,16 +9,19 @@ from .distances import short, window
 from .distances.problem import Problem
 from .graph import build_graph
 from .records import Edges, Settings
+from .refining.rounds import Refinement
 from .walks.twins import fold_twins
 
 
 def rehearse(settings: Settings) -> None:
-    """Go through every source of distances."""
+    """Go through every source of distances, and refining."""
     build_tree(_ring(9), settings)
     for method, samples in (("exact", 0), ("sketch", 8), ("sample", 8)):
         # Large enough for a queue in tiers.
         build_tree(_ring(9000), settings._replace(method=method, samples=samples))
     edges = _ring(500)
+    merges = build_tree(edges, settings).merges
+    Refinement(edges, merges, np.arange(len(merges)) < 400, 1.0, 500, settings).compiled()
     with Run(1, edges.budget(2**30), False, quick=True) as run:
         problem = Problem(run, build_graph(edges), settings, 2**30)
         twins, spread = fold_twins(problem.graph, problem.walk.matrix), problem.reach(4)

@@ -1,4 +1,8 @@
-"""The threads, workspaces, memory and progress of one call."""
+"""The threads or cluster, workspaces, memory and progress of one call.
+
+A *batch* is a function `batch(run, *shared, first, stop, ...)` that does part of a bulk pass, on
+one of our threads or on a worker of the cluster.
+"""
 
 import math
 import time
@@ -10,6 +14,8 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from . import memory
+from .arrays import Array
+from .cluster import Cluster
 from .cores import count_threads
 from .progress import Progress
 from .threads import Workers
@@ -17,6 +23,8 @@ from .threads import Workers
 _Result = TypeVar("_Result")
 
 _CHECK_SECONDS = 0.25
+_MOST_RESULT = 2**25  # bytes
+_ROUND_TRIP = 0.03  # seconds: less work than this stays here
 
 
 class CrowdedOutError(Exception):
@@ -31,6 +39,7 @@ class Run:
     ) -> None:
         self.quick = quick  # whether tasks are too short to be worth a thread
         self.threads = 1
+        self.cluster: Cluster | None = None
         self.halt = np.zeros(1, np.int64)
         self.progress = Progress(progress)
         self._n_jobs, self._budget, self._per_thread = n_jobs, budget, 1
@@ -45,6 +54,19 @@ class Run:
         self.halt[0] = 1
         self.settle()
         self.progress.close()
+        if self.cluster:
+            self.cluster.close()
+
+    def connect(self, client: Any, room: int) -> int:
+        """Send batches to a cluster from now on. Return what its results leave of `room` bytes."""
+        most = min(room // 32, _MOST_RESULT)
+        self.cluster = Cluster(client, most)
+        return room - 4 * most
+
+    @property
+    def width(self) -> int:
+        """Count the batches that can run at once."""
+        return self.cluster.threads if self.cluster else self.threads
 
     def claim(
         self, least: int, per_thread: int = 1, advice: str = "", wanted: float = math.inf
@@ -56,6 +78,13 @@ class Run:
             affordable = 1 + (room - least - per_thread) // (2 * per_thread)
             self.threads = min(count_threads(self._n_jobs), affordable, memory.affordable_threads())
         return room - self.threads * per_thread
+
+    def side_by_side(self, each: int) -> bool:
+        """Take all threads if tasks of so many bytes fit on them; else do tasks in turn."""
+        threads = min(count_threads(self._n_jobs), memory.affordable_threads())
+        self.quick = threads == 1 or self._budget.claim(0) < threads * each
+        self.threads = 1 if self.quick else threads
+        return not self.quick
 
     def refuse(self, least: int, advice: str) -> NoReturn:
         """Say how much memory it takes for the threads to leave `least` bytes."""
@@ -105,16 +134,59 @@ class Run:
         self._workers = self._workers or Workers(self.threads)
         return self._workers
 
+    def batches(self, batch: Callable[..., _Result], items: Sequence[Any]) -> Iterator[_Result]:
+        """Yield `batch(run, *item)` in order."""
+        if self.cluster:
+            return self.cluster.map(_on_worker, ((batch, *item) for item in items))
+        return self.map(lambda item: batch(self, *item), items)
+
     def phase(
-        self, name: str, task: Callable[[int, int], _Result], count: int, stride: int
+        self, name: str, batch: Callable[..., _Result], shared: Any, count: int, stride: int
     ) -> Iterator[_Result]:
-        """Yield `task(first, stop)` for ranges that cover `count`, under a progress bar."""
+        """Yield a batch's results for ranges that cover `count`, under a progress bar."""
         self.progress.begin(name, count)
-        firsts = range(0, count, stride)
-        results = self.map(lambda first: task(first, min(first + stride, count)), firsts)
-        for first in firsts:
+        items = [(*shared, first, min(first + stride, count)) for first in range(0, count, stride)]
+        results = self.batches(batch, items)
+        for item in items:
             yield next(results)
-            self.progress.reach(min(first + stride, count))
+            self.progress.reach(item[-1])
+
+    def fill(
+        self,
+        name: str,
+        batch: Callable[..., None],
+        shared: Any,
+        items: range,
+        part: Callable[[int, int], Array],
+        seconds: float,
+    ) -> Callable[[], None]:
+        """Let a batch fill `part(first, stop)`, its last argument, for `items` of `seconds` each.
+
+        Return a function that waits for the end. Until then, the shared arguments must not change.
+        """
+        start, stop, count = items.start, items.stop, items.stop - items.start
+        if not self.cluster or (not name and count * seconds < _ROUND_TRIP) or not count:
+
+            def task(first: int, last: int) -> None:
+                batch(self, *shared, start + first, start + last, part(start + first, start + last))
+
+            self.complete(name, task, count, items.step, grows=True)
+            return lambda: None
+
+        stride = self.cluster.stride(count, seconds, part(stop - 1, stop).nbytes)
+        bounds = [(first, min(first + stride, stop)) for first in range(start, stop, stride)]
+        tasks = [(batch, part(*each).shape, *shared, *each) for each in bounds]
+        results = self.batches(_fill_anew, tasks)
+
+        def wait() -> None:
+            progress = self.progress if name else Progress(False)
+            progress.begin(name, count)
+            for first, last in bounds:
+                part(first, last)[:] = next(results)
+                progress.reach(last - start)
+                self.check_room()
+
+        return wait
 
     def complete(
         self,
@@ -144,3 +216,16 @@ class Run:
         if self._workers is not None:
             self._workers.stop()
             self._workers = None
+        if self.cluster:
+            self.cluster.cancel()
+
+
+def _on_worker(store: dict[str, Run], batch: Callable[..., _Result], *arguments: Any) -> _Result:
+    run = Run(1, memory.Budget("a batch", 0, None), False, quick=True)
+    return batch(store.setdefault("run", run), *arguments)  # Its workspaces serve the next.
+
+
+def _fill_anew(run: Run, batch: Callable[..., None], shape: tuple[int], *arguments: Any) -> Array:
+    out = np.empty(shape)
+    batch(run, *arguments, out)
+    return out

@@ -3,7 +3,7 @@
 import inspect
 import warnings
 
-_OURS = ("nx_walktrap", "networkx")
+_OURS = ("nx_walktrap", "networkx", "sklearn")
 _LONG_SECONDS = 300
 
 
@@ -23,7 +23,7 @@ class WalktrapWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Warn from the first frame outside this package and NetworkX."""
+    """Warn from the first frame outside this package and the libraries that call it."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
         frame, level = frame.f_back, level + 1

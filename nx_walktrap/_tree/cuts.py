@@ -1,9 +1,11 @@
-"""Choosing and labelling a cut of the tree (section 4.3). Each takes O(n), without recursion.
+"""Choosing and labelling a cut of the tree (section 4.3). None recurses.
 
 Level i is the partition after i merges. `inside` and `expected` are modularity's two terms:
 for single vertices at index 0, and then what each merge adds.
 """
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, get_args
 
 import numpy as np
@@ -16,14 +18,18 @@ from nx_walktrap._runtime.arrays import Array, Floats, Longs
 _TIE = 1e-13
 
 
-def check_cut(n_communities: Any, criterion: Any, resolution: Any) -> float:
+def check_cut(n_communities: Any, criterion: Any, resolution: Any, max_size: Any) -> float:
     """Check what can be checked without the graph, and return the resolution as a float."""
     check_choice(criterion, "criterion", get_args(Criterion))
     checked = as_real(resolution, "resolution", "a finite number that is not negative", 0)
+    if max_size is not None:
+        as_integer(max_size, "max_size", "a positive integer or None", 1)
     if n_communities is not None:
         as_integer(n_communities, "n_communities", "an integer or None", -np.inf)
         if criterion != "modularity" or checked != 1:
             raise ValueError("n_communities fixes the cut: leave out criterion and resolution")
+        if max_size is not None:
+            raise ValueError("n_communities fixes the cut: leave out max_size")
     elif criterion == "eta" and checked != 1:
         raise ValueError('resolution needs criterion "modularity" or "subtree", not "eta"')
     return checked
@@ -114,18 +120,26 @@ def marked_levels(n: int, merges: Longs, delta_sigma: Floats, k: int) -> list[in
 
 def label_vertices(n: int, merges: Longs, kept: Array) -> Longs:
     """Number the communities that the `kept` merges make: largest first, then by first vertex."""
-    from scipy.sparse import csgraph, csr_array
-
-    if n == 0:
-        return np.empty(0, np.int64)
-    size, steps = n + len(merges), np.flatnonzero(kept)
-    parent = np.arange(size)
+    parent, steps = np.arange(n + len(merges)), np.flatnonzero(kept)
     parent[merges[steps, 0]] = parent[merges[steps, 1]] = n + steps
-    forest = csr_array((np.ones(size), parent, np.arange(size + 1)), shape=(size, size))
-    found = csgraph.connected_components(forest, directed=False)[1][:n]
-    sizes, first = np.bincount(found), np.full(found.max() + 1, n)
+    while not np.array_equal(above := parent[parent], parent):  # Each turn halves the depth.
+        parent = above
+    return rank(parent[:n])
+
+
+def rank(found: Array) -> Longs:
+    """Number any labels: largest community first, then by first vertex."""
+    n, sizes = len(found), np.bincount(found)
+    used, first = np.flatnonzero(sizes), np.full(len(sizes), n)
     np.minimum.at(first, found, np.arange(n))
-    rank = np.empty(len(sizes), np.int64)
-    rank[np.lexsort((first, -sizes))] = np.arange(len(sizes))
-    labels: Longs = rank[found]
+    number = np.empty(len(sizes), np.int64)
+    number[used[np.lexsort((first[used], -sizes[used]))]] = np.arange(len(used))
+    labels: Longs = number[found]
     return labels
+
+
+def as_sets(nodes: Sequence[Any], labels: Longs) -> list[set[Any]]:
+    """Gather the nodes of each label."""
+    members = [nodes[vertex] for vertex in np.argsort(labels, kind="stable").tolist()]
+    bounds = [0, *np.bincount(labels).cumsum().tolist()]
+    return [set(members[start:stop]) for start, stop in pairwise(bounds)]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,20 +11,19 @@ from nx_walktrap._arguments.checks import as_integer
 from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion, documented
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
+from nx_walktrap._runtime.extras import needs
 
-from . import cuts, export, numpy_names
+from . import cuts, export
+from .record import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from nx_walktrap._core.records import Tree
-
-_FORMAT = 1
-numpy_names.install()
+    from nx_walktrap._core.records import Edges, Tree
 
 
-class Dendrogram:
+class Dendrogram(Record):
     """A Walktrap hierarchy, as `walktrap_dendrogram` returns it.
 
     It is immutable, pickles, and holds no graph. Level i is the partition after i merges.
@@ -55,6 +53,7 @@ class Dendrogram:
 
     __module__ = "nx_walktrap"
     __slots__ = ("_expected", "_inside", "delta_sigma", "eta", "merges", "modularities", "nodes")
+    _FORMAT, _MAKER = 1, "walktrap_dendrogram"
 
     nodes: tuple[Any, ...]
     merges: Longs
@@ -64,34 +63,20 @@ class Dendrogram:
     _inside: Floats
     _expected: Floats
 
-    def __init__(self) -> None:
-        raise TypeError("call walktrap_dendrogram to make a Dendrogram")
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("a Dendrogram is immutable")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Dendrogram is immutable")
-
     def __getstate__(self) -> dict[str, Any]:
-        # Stored pickles must open in every later release: add a format, never change one.
         return _state(self.nodes, self.merges, self.delta_sigma, self._inside, self._expected)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] != _FORMAT:
-            raise ValueError("this Dendrogram was saved by a later nx_walktrap: upgrade to open it")
-        arrays = {
-            "merges": state["merges"],
-            "delta_sigma": state["delta_sigma"],
-            "modularities": np.cumsum(state["inside"] - state["expected"]),
-            "eta": cuts.increase_ratios(state["delta_sigma"]),
-            "_inside": state["inside"],
-            "_expected": state["expected"],
-        }
-        object.__setattr__(self, "nodes", state["nodes"])
-        for name, array in arrays.items():
-            array.flags.writeable = False
-            object.__setattr__(self, name, array)
+        self._check_format(state)
+        self._set(
+            nodes=state["nodes"],
+            merges=state["merges"],
+            delta_sigma=state["delta_sigma"],
+            modularities=np.cumsum(state["inside"] - state["expected"]),
+            eta=cuts.increase_ratios(state["delta_sigma"]),
+            _inside=state["inside"],
+            _expected=state["expected"],
+        )
 
     def __repr__(self) -> str:
         n, level = len(self.nodes), cuts.best_level(self._inside, self._expected, 1.0)
@@ -109,6 +94,7 @@ class Dendrogram:
         *,
         criterion: Criterion = "modularity",
         resolution: float = 1.0,
+        max_size: int | None = None,
     ) -> Longs:
         """Return a cut as each node's place in the list that `communities` gives. O(n).
 
@@ -116,7 +102,7 @@ class Dendrogram:
         ----------
         {cut}
         """
-        kept = self._cut(n_communities, criterion, resolution)
+        kept = kept_merges(self, n_communities, criterion, resolution, max_size)
         return cuts.label_vertices(len(self.nodes), self.merges, kept)
 
     @documented
@@ -127,6 +113,7 @@ class Dendrogram:
         *,
         criterion: Criterion = "modularity",
         resolution: float = 1.0,
+        max_size: int | None = None,
     ) -> list[set[Any]]:
         """Return a cut as sets of nodes, largest first, then by first node. O(n).
 
@@ -134,10 +121,33 @@ class Dendrogram:
         ----------
         {cut}
         """
-        labels = self.labels(n_communities, criterion=criterion, resolution=resolution)
-        members = [self.nodes[vertex] for vertex in np.argsort(labels, kind="stable").tolist()]
-        bounds = [0, *np.bincount(labels).cumsum().tolist()]
-        return [set(members[start:stop]) for start, stop in pairwise(bounds)]
+        kept = kept_merges(self, n_communities, criterion, resolution, max_size)
+        return cuts.as_sets(self.nodes, cuts.label_vertices(len(self.nodes), self.merges, kept))
+
+    @documented
+    @checks_keywords
+    def membership(
+        self,
+        n_communities: int | None = None,
+        *,
+        criterion: Criterion = "modularity",
+        resolution: float = 1.0,
+        max_size: int | None = None,
+    ) -> dict[Any, int]:
+        """Return a cut as a dictionary from each node to its place in `communities`.
+
+        Parameters
+        ----------
+        {cut}
+
+        Examples
+        --------
+        >>> nx.community.walktrap_dendrogram(nx.path_graph("abcd")).membership()
+        {'a': 0, 'b': 0, 'c': 1, 'd': 1}
+        """
+        kept = kept_merges(self, n_communities, criterion, resolution, max_size)
+        labels = cuts.label_vertices(len(self.nodes), self.merges, kept)
+        return dict(zip(self.nodes, labels.tolist(), strict=True))
 
     def partitions(self) -> Iterator[tuple[set[Any], ...]]:
         """Yield every level, from the connected components down to single nodes."""
@@ -182,6 +192,7 @@ class Dendrogram:
         *,
         criterion: Criterion = "modularity",
         resolution: float = 1.0,
+        max_size: int | None = None,
         ax: Axes | Sequence[Axes] | None = None,
         max_leaves: int = 100,
     ) -> Figure:
@@ -196,35 +207,50 @@ class Dendrogram:
         max_leaves : int, default 100
             A tree of more nodes is folded into about so many wedges, and has no labels.
         """
-        kept = self._cut(n_communities, criterion, resolution)
+        kept = kept_merges(self, n_communities, criterion, resolution, max_size)
         max_leaves = as_integer(max_leaves, "max_leaves", "an integer of 2 or more", 2)
-        try:
+        with needs("plot", "matplotlib", "plot"):
             from .plot import plot_tree
-        except ImportError as error:
-            raise ImportError("plot needs matplotlib: pip install matplotlib") from error
         quality = np.cumsum(self._inside - float(resolution) * self._expected)
         return plot_tree(self.nodes, self.merges, self.delta_sigma, kept, quality, ax, max_leaves)
 
-    def _cut(self, n_communities: int | None, criterion: Criterion, resolution: float) -> Array:
-        """Mark the merges that a cut keeps."""
-        n, resolution = len(self.nodes), cuts.check_cut(n_communities, criterion, resolution)
-        if n_communities is not None:
-            cuts.check_count(n_communities, n, n - len(self.merges))
-            level = n - int(n_communities)
-        elif criterion == "subtree":
-            return cuts.best_subtrees(n, self.merges, self._inside, self._expected, resolution)
-        elif criterion == "eta":
-            (level,) = cuts.marked_levels(n, self.merges, self.delta_sigma, 1)
-        else:
-            level = cuts.best_level(self._inside, self._expected, resolution)
-        return np.arange(len(self.merges)) < level
+
+def kept_merges(
+    tree: Dendrogram,
+    n_communities: int | None,
+    criterion: Criterion,
+    resolution: float,
+    max_size: int | None,
+) -> Array:
+    """Mark the merges that a cut keeps."""
+    n, merges, terms = len(tree.nodes), tree.merges, (tree._inside, tree._expected)
+    resolution = cuts.check_cut(n_communities, criterion, resolution, max_size)
+    steps = np.arange(len(merges))
+    if n_communities is not None:
+        cuts.check_count(n_communities, n, n - len(merges))
+        return steps < n - int(n_communities)
+    if criterion == "subtree":
+        kept = cuts.best_subtrees(n, merges, *terms, resolution)
+    elif criterion == "eta":
+        kept = steps < cuts.marked_levels(n, merges, tree.delta_sigma, 1)[0]
+    else:
+        kept = steps < cuts.best_level(*terms, resolution)
+    return kept if max_size is None else kept & (export.subtree_sizes(n, merges)[n:] <= max_size)
+
+
+def has_strengths(tree: Dendrogram, edges: Edges) -> bool:
+    """Whether the vertices' strengths are spread as they were in the tree's graph."""
+    weights = edges.weights / (edges.weights.max(initial=0) or 1.0)
+    strength = sum(np.bincount(ends, weights, edges.n) for ends in (edges.tails, edges.heads))
+    expected = np.square(strength / (2 * weights.sum() or 1.0)).sum()
+    return bool(np.isclose(expected, tree._expected[0], rtol=1e-6, atol=0))
 
 
 def _state(
     nodes: Sequence[Any], merges: Longs, delta_sigma: Floats, inside: Floats, expected: Floats
 ) -> dict[str, Any]:
     return {
-        "format": _FORMAT,
+        "format": Dendrogram._FORMAT,
         "nodes": tuple(nodes),
         "merges": merges,
         "delta_sigma": delta_sigma,

@@ -10,9 +10,9 @@ from nx_walktrap._runtime.arrays import Array, Longs
 
 from .export import subtree_sizes
 
-# Points, and a vertex of the shape's community or SEVERAL.
+# Points, and a vertex of the shape's community, or SEVERAL, or CRUMBS for small components.
 Shape = tuple[list[tuple[float, float]], int]
-SEVERAL = -1
+SEVERAL, CRUMBS = -1, -2
 
 
 class Layout:
@@ -21,6 +21,7 @@ class Layout:
     def __init__(self, n: int, merges: Longs, kept: Array, max_leaves: int) -> None:
         self.lines: list[Shape] = []
         self.wedges: list[Shape] = []
+        self.crumbs = 0, 0  # the small components at the right: their number, and their vertices
         self.leaves: list[int] = []  # the vertices drawn singly, from left to right
         self._n, self._children, self._kept = n, merges.tolist(), kept.tolist()
         self._sizes = subtree_sizes(n, merges).tolist()
@@ -33,11 +34,21 @@ class Layout:
         is_root = np.ones(len(self._sizes), bool)
         is_root[merges.ravel()] = False
         roots = sorted(np.flatnonzero(is_root).tolist(), key=lambda root: -self._sizes[root])
-        for root in roots:
-            if 4 * self._sizes[root] < self._fold:  # One wedge for all the small components.
-                self._wedge(n - self._left, self._depth(root), SEVERAL)
+        for drawn, root in enumerate(roots):
+            if 4 * self._sizes[root] < self._fold:  # Too narrow to see, as are all the rest.
+                self._comb(roots[drawn:])
                 break
             self._stem(self._place(root), root, len(roots) - 0.1)
+
+    def _comb(self, roots: list[int]) -> None:
+        """Draw small components as a row of low teeth, which no one takes for a community."""
+        self.crumbs, size = (len(roots), self._n - self._left), 0
+        top = self._n - len(self._children) * 0.3
+        for root in roots:
+            size += self._sizes[root]
+            if 4 * size >= self._fold or root == roots[-1]:
+                self._wedge(size, top, CRUMBS)
+                size = 0
 
     def _depth(self, node: int) -> float:
         return self._n + 0.5 - max(node - self._n + 1, 0)

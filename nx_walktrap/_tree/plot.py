@@ -8,19 +8,18 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
 from .cuts import increase_ratios, label_vertices, marks, plural
-from .layout import SEVERAL, Layout
+from .drawing import PALETTE, label_nodes
+from .layout import CRUMBS, SEVERAL, Layout
 
-_GREY = "0.7"
-_PALETTE = [colormaps["tab20"](k) for k in (*range(0, 20, 2), *range(1, 20, 2)) if k // 2 != 7]
-_LONGEST_LABEL = 24
+_SHADES = {SEVERAL: "0.7", CRUMBS: "0.3"}
 
 
 def plot_tree(
@@ -35,7 +34,7 @@ def plot_tree(
     """Draw the cut that keeps the `kept` merges; `quality` is each level's modularity."""
     n, level = len(nodes), int(kept.sum())
     axes, counts = _axes(ax), n - np.arange(len(quality))
-    _draw_tree(axes[0], nodes, merges, kept, max_leaves)
+    _draw_tree(axes[0], nodes, merges, kept, max_leaves, ax is None)
     axes[0].set_title(plural(n - level, "community", "communities"))
     if len(axes) > 1:
         axes[1].plot(quality, counts, color="0.2", linewidth=1.2)
@@ -63,25 +62,36 @@ def _axes(ax: Any) -> Sequence[Axes]:
 
 
 def _draw_tree(
-    axes: Axes, nodes: Sequence[Any], merges: Longs, kept: Array, max_leaves: int
+    axes: Axes, nodes: Sequence[Any], merges: Longs, kept: Array, max_leaves: int, may_grow: bool
 ) -> None:
     n = len(nodes)
-    layout = Layout(n, merges, kept, max_leaves)
-    labels = label_vertices(n, merges, kept) % len(_PALETTE)
+    layout, labels = Layout(n, merges, kept, max_leaves), label_vertices(n, merges, kept)
+    # Colours follow one another from left to right, so that neighbours never share one.
+    colours: dict[int, Any] = {}
+    for _, vertex in sorted(layout.wedges + layout.lines):
+        if vertex >= 0:
+            colours.setdefault(labels[vertex], PALETTE[len(colours) % len(PALETTE)])
     for kind, shapes, width in (
         (PolyCollection, layout.wedges, 0.3),
         (LineCollection, layout.lines, 1),
     ):
-        colours = [_GREY if vertex == SEVERAL else _PALETTE[labels[vertex]] for _, vertex in shapes]
-        axes.add_collection(kind([points for points, _ in shapes], color=colours, linewidth=width))
+        own = [_SHADES[vertex] if vertex < 0 else colours[labels[vertex]] for _, vertex in shapes]
+        axes.add_collection(kind([points for points, _ in shapes], color=own, linewidth=width))
     axes.set_xlim(0, max(n, 1))
-    if n > max_leaves:
-        axes.set_xlabel("nodes")
+    if n <= max_leaves:
+        label_nodes(axes, [nodes[vertex] for vertex in layout.leaves], may_grow)
         return
-    names = [str(nodes[vertex]) for vertex in layout.leaves]
-    names = [x if len(x) <= _LONGEST_LABEL else x[: _LONGEST_LABEL - 1] + "…" for x in names]
-    axes.set_xticks(np.arange(n) + 0.5, names, parse_math=False, usetex=False)
-    axes.tick_params(axis="x", length=0, labelrotation=90, labelsize=min(9, 480 / max(n, 1)))
+    axes.set_xlabel("nodes")
+    keys = []
+    if any(vertex == SEVERAL for _, vertex in layout.wedges):
+        keys.append(Patch(color=_SHADES[SEVERAL], label="several communities, too small to draw"))
+    count, width = layout.crumbs
+    if count:
+        name = f"{plural(count, 'small component')}, of {plural(width, 'node')} in all"
+        keys.append(Patch(color=_SHADES[CRUMBS], label=name))
+    if keys:
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.11), "ncols": 2}
+        axes.legend(handles=keys, frameon=False, fontsize="small", **place)
 
 
 def _draw_eta(axes: Axes, n: int, merges: Longs, delta_sigma: Floats, counts: Array) -> None:

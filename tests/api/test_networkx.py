@@ -14,6 +14,8 @@ import nx_walktrap
 NAMES = [
     "walktrap",
     *(f"walktrap_{x}" for x in ("communities", "dendrogram", "distance", "partitions")),
+    "walktrap_overlapping",
+    "walktrap_stability",
 ]
 HALVES, PAIRS = [{0, 1, 2}, {3, 4, 5}], [{0, 1}, {2, 3}, {4, 5}]
 CLASSES = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]

@@ -61,6 +61,11 @@ def test_a_stored_pickle_of_format_1_opens_whole(karate):
         assert stored.communities(**cut) == karate.communities(**cut)
 
 
+def test_a_pickle_that_numpy_2_wrote_in_protocol_5_opens(karate):
+    stored = (DATA / "karate_format_1_protocol_5.pickle").read_bytes()
+    assert run_python(f"import pickle; print(pickle.loads({stored!r}))") == repr(karate)
+
+
 def test_a_pickle_holds_no_graph_and_opens_without_numba(karate):
     code = (
         f"import pickle, sys; print(pickle.loads({pickle.dumps(karate)!r}), 'numba' in sys.modules)"
@@ -86,8 +91,17 @@ def test_scipy_cuts_the_linkage_as_we_do(graph):
     assert hierarchy.is_valid_linkage(linkage, throw=True)
     assert hierarchy.is_monotonic(linkage)
     assert sorted(hierarchy.dendrogram(linkage, no_plot=True)["leaves"]) == list(range(n))
+    # An old SciPy's "maxclust" reaches the two finest levels of no tree at all; heights do.
+    finest = (
+        n
+        if len(set(hierarchy.fcluster([[0, 1, 1.0, 2], [2, 3, 2, 3]], 3, "maxclust"))) == 3
+        else n - 2
+    )
     for count in range(n - len(dendrogram.merges), n + 1):
-        theirs = hierarchy.fcluster(linkage, count, "maxclust")
+        theirs = hierarchy.fcluster(linkage, [0, *linkage[:, 2]][n - count], "distance")
+        if count <= finest:
+            by_count = hierarchy.fcluster(linkage, count, "maxclust")
+            assert len(set(zip(theirs, by_count, strict=True))) == len(set(by_count)) == count
         assert (
             len(set(zip(theirs, dendrogram.labels(count), strict=True)))
             == len(set(theirs))

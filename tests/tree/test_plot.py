@@ -1,7 +1,9 @@
 import io
+import itertools
 
 import graphs
 import networkx as nx
+import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -75,3 +77,33 @@ def test_a_large_tree_is_folded(source):
 @pytest.mark.parametrize("n", [0, 1, 3])
 def test_a_tree_without_merges(n):
     assert len(drawn(walktrap_dendrogram(nx.empty_graph(n)))[0].get_xticklabels()) == n
+
+
+def test_neighbouring_communities_never_share_a_colour():
+    dendrogram = walktrap_dendrogram(graphs.planted(6000, 100, 14, 1).to_matrix())
+    wedges = drawn(dendrogram, max_leaves=120)[0].collections[0]
+    order = np.argsort([path.vertices[0, 0] for path in wedges.get_paths()])
+    colours = wedges.get_facecolors()[order].tolist()
+    runs = [colour for colour, _ in itertools.groupby(colours) if len(set(colour[:3])) > 1]
+    assert len(runs) == len(dendrogram.communities()) == 60
+
+
+def test_grey_wedges_and_small_components_have_a_legend():
+    graph = nx.disjoint_union_all([nx.barabasi_albert_graph(1000, 1, 0), *[nx.path_graph(2)] * 500])
+    tree = drawn(walktrap_dendrogram(graph), 900)[0]
+    assert [text.get_text() for text in tree.get_legend().get_texts()] == [
+        "several communities, too small to draw",
+        "500 small components, of 1,000 nodes in all",
+    ]
+    widths = [np.ptp(path.vertices[:, 0]) for path in tree.collections[0].get_paths()]
+    assert max(widths) <= 40
+
+
+def test_labels_are_cut_only_where_there_is_no_room():
+    names = [f"{letter} is an item with a label of some length" for letter in "abc"]
+    dendrogram = walktrap_dendrogram(nx.path_graph([*names, "x" * 900]))
+    shown = sorted(text.get_text() for text in drawn(dendrogram)[0].get_xticklabels())
+    assert shown[:3] == names
+    assert shown[3].endswith("x…")
+    small = drawn(dendrogram, ax=Figure((3, 2)).subplots())[0]
+    assert {len(text.get_text()) for text in small.get_xticklabels()} == {24}

@@ -4,13 +4,13 @@ A panel seeded with 16 rows gives 16 coordinates of every vertex's vector, so ea
 squared distance is summed panel by panel, from differences, while the panel is in the cache.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, helper, kernel
-from nx_walktrap._runtime.lanes import WIDTH, empty_lanes, load, reserve, store, total
+from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, empty_lanes, load, reserve, store, total
 from nx_walktrap._runtime.run import CrowdedOutError, Run
 
 from ..graph import Graph
@@ -18,17 +18,22 @@ from ..merging.costs import denoise
 from ..walks.panel import (
     ALL,
     REACHED,
+    TASK_WORK,
     WORK,
     Panel,
     Walk,
     clear,
     empty_panel,
     panel_count,
+    panel_seconds,
     panels_per_task,
     propagate,
     seed,
+    share_matrix,
 )
 from ..walks.transition import Transition
+
+_LEAST_TASKS = 128  # if they are still worth their sums
 
 
 class Sums(NamedTuple):
@@ -67,37 +72,71 @@ def empty_pool(capacity: int, panels: int) -> Pool:
 def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> Sums:
     """Walk from every vertex, at `work` for each panel. Raise CrowdedOutError if `pool` overflows.
 
-    Tasks are added up in a fixed order, whatever the threads.
+    Batches are added up in a fixed order, whatever the threads.
     """
-    n = len(walk.matrix.scale)
-    kept = pool or empty_pool(0, 0)
+    panels, entries = panel_count(len(walk.matrix.scale)), len(walk.matrix.column)
     spare: list[Sums] = []  # New memory is slow to touch.
-
-    def task(first: int, stop: int) -> Sums:
-        try:
-            sums = spare.pop()
-        except IndexError:
-            sums = zero_sums(walk.matrix)
-        with run.workspace(empty_panel, n) as panel:
-            add_panels(walk, panel, first, stop, sums, kept)
-        return sums
-
-    # Each task's sums are as long as the matrix, so a task must do much more than read it once.
-    stride = panels_per_task(work, 32 * len(walk.matrix.column))
+    # Each batch's sums are as long as the matrix, so it must do much more than read that once.
+    least = 1 + int(max(8 * entries, TASK_WORK / 8) / (work + 1))
+    stride = min(panels_per_task(work, 32 * entries), max(panels // _LEAST_TASKS, least))
+    shared: tuple[Any, ...] = walk, pool or empty_pool(0, 0), spare
+    if run.cluster:
+        share_matrix(run, walk.matrix)
+        blocks = -(-len(pool.row) // panels) if pool else 0
+        seconds = min(panel_seconds(work), work / (1200 * entries))  # Sending them is dearer yet.
+        stride, shared = run.cluster.stride(panels, seconds, LANE_BYTES * blocks), (walk, blocks)
     sums = None
-    for part in run.phase("walks", task, panel_count(n), stride):
+    for part, kept in run.phase("walks", _apart if run.cluster else _batch, shared, panels, stride):
         if sums:
             for whole, terms in zip(sums, part, strict=True):
                 whole += terms
-                terms.fill(0)
-            spare.append(part)
+            if not run.cluster:
+                spare.append(part)
         sums = sums or part
         if pool:
+            if kept is not pool:
+                _append(pool, kept)
             if pool.used[0] > len(pool.row):
                 raise CrowdedOutError
             run.check_room()
     assert sums
     return sums
+
+
+def _batch(
+    run: Run, walk: Walk, pool: Pool, spare: list[Sums], first: int, stop: int
+) -> tuple[Sums, Pool]:
+    try:
+        sums = spare.pop()
+        for terms in sums:
+            terms.fill(0)
+    except IndexError:
+        sums = zero_sums(walk.matrix)
+    with run.workspace(empty_panel, len(walk.matrix.scale)) as panel:
+        add_panels(walk, panel, first, stop, sums, pool)
+    return sums, pool
+
+
+def _apart(run: Run, walk: Walk, blocks: int, first: int, stop: int) -> tuple[Sums, Pool]:
+    """Do a batch with a pool of its own, of about so many `blocks` for each panel, if any."""
+    capacity = blocks * (stop - first)
+    while True:
+        sums, pool = _batch(run, walk, empty_pool(capacity, stop if blocks else 0), [], first, stop)
+        used = int(pool.used[0]) if blocks else 0
+        if used <= capacity:
+            return sums, Pool(
+                pool.blocks[:used], pool.row[:used], pool.extent[first:], np.array([first])
+            )
+        capacity = used
+
+
+def _append(pool: Pool, part: Pool) -> None:
+    """Take in a batch's own pool, whose `used` is its first panel instead."""
+    at, count, first = int(pool.used[0]), len(part.row), int(part.used[0])
+    pool.used[0] += count
+    if at + count <= len(pool.row):
+        pool.blocks[at : at + count], pool.row[at : at + count] = part.blocks, part.row
+        pool.extent[first : first + len(part.extent)] = part.extent + at
 
 
 @kernel

@@ -16,6 +16,7 @@ from .problem import Estimate, Problem
 # Each has `estimate(problem, to_beat)`, which gives None if it cannot fit or be quicker.
 SOURCES = [blocks, window, short]
 _QUICK_SECONDS = 0.008
+_LOCAL_SECONDS = 0.4  # A shorter job stays here, even with a client.
 
 
 def claim_memory(run: Run, n: int, m: int, settings: Settings) -> int:
@@ -29,8 +30,11 @@ def merge(run: Run, graph: Graph, settings: Settings, room: int) -> Ward:
     problem, warned = Problem(run, graph, settings, room), False
     while True:
         seconds, memory, merge_by_source = _quickest(problem)
+        if settings.client and not run.cluster and seconds > _LOCAL_SECONDS:
+            problem.room = run.connect(settings.client, problem.room)
+            continue
         warned = warned or warn_if_long(
-            seconds * 2 / run.threads,
+            seconds * 2 / run.width,
             "exact Walktrap",
             'method="sketch" finds an approximate tree much sooner',
         )

@@ -18,7 +18,17 @@ from ..graph import Graph
 from ..merging.state import Ward
 from ..records import Settings
 from ..walks.ordering import localize
-from ..walks.panel import PULLS, REACHED, TASK_WORK, WORK, Walk, empty_panel, panel_count, walk_from
+from ..walks.panel import (
+    MULTIPLY,
+    PULLS,
+    REACHED,
+    TASK_WORK,
+    WORK,
+    Walk,
+    empty_panel,
+    panel_count,
+    walk_from,
+)
 from ..walks.transition import build_transition
 from .first_pass import Sums, add_panels, empty_pool, zero_sums
 
@@ -27,8 +37,7 @@ from .first_pass import Sums, add_panels, empty_pool, zero_sums
 CANCELLATION = 1e-4
 # Up to so many vertices, storing every vector is quicker than planning.
 SMALL = 400
-MULTIPLY = 1.3e-9  # one entry of S times a lane
-NEW_BYTE = 0.5e-9  # the first touch of memory
+NEW_BYTE = 0.5e-9  # seconds for the first touch of memory
 _FRUGAL = 0.8
 _MODEST_BYTES = 75_000_000
 

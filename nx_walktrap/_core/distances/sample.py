@@ -60,7 +60,7 @@ def sample_vectors(run: Run, graph: Graph, settings: Settings, room: int) -> Blo
     seconds = n * samples * (_WALKER + steps * _STEP) / run.threads
     warn_if_long(seconds, "sampling", 'fewer samples, or method="sketch", take less')
 
-    def task(first: int, stop: int) -> tuple[Ints, Floats, Longs]:
+    def task(_: Run, first: int, stop: int) -> tuple[Ints, Floats, Longs]:
         generator = np.random.default_rng([settings.seed, first])
         ends = np.empty((stop - first, samples), np.int64)
         _send(walkers, generator.integers(2**63, size=ends.shape), first, ends)
@@ -71,7 +71,7 @@ def sample_vectors(run: Run, graph: Graph, settings: Settings, room: int) -> Blo
         return keys[:count].copy(), values[:count].copy(), lengths
 
     parts, entries, done = [], 0, 0
-    for part in run.phase("walks", task, n, max(_WALKERS_PER_TASK // samples, 1)):
+    for part in run.phase("walks", task, (), n, max(_WALKERS_PER_TASK // samples, 1)):
         parts.append(part)
         entries, done = entries + len(part[0]), done + len(part[2])
         if entries * _BYTES_PER_ENTRY > room - _walker_bytes(settings):

@@ -20,6 +20,7 @@ from nx_walktrap._runtime.lanes import (
     store,
     zero,
 )
+from nx_walktrap._runtime.run import Run
 
 from .transition import Transition
 
@@ -29,6 +30,7 @@ SEEDS, REACHED, WORK, PULLS = 0, 1, 2, 3
 # Pushing along an entry costs about as much as pulling along this many.
 _PUSH_COST = 2
 TASK_WORK = 3_000_000  # entries
+MULTIPLY = 1.3e-9  # seconds for one entry of S times a lane, on two cores
 _AHEAD, _LONG_ROW = 256, 48  # entries
 _CACHED_ROWS = 16_384  # In a larger panel, the lanes that short rows read are fetched ahead.
 ALL = 2**31 - 1  # as the rows wanted
@@ -215,6 +217,17 @@ def walk_from(walk: Walk, panel: Panel, rows: Ints) -> None:
     for lane in range(len(rows)):
         seed(panel, rows[lane], lane, 1.0)
     propagate(walk, panel, panel.mark, ALL)
+
+
+def share_matrix(run: Run, matrix: Transition) -> None:
+    """Give the cluster, if there is one, the matrix that batches will walk on."""
+    if run.cluster:
+        run.cluster.keep(matrix, BYTES_PER_ROW * len(matrix.scale) + 24 * len(matrix.column))
+
+
+def panel_seconds(work: float) -> float:
+    """Estimate a panel of `work` entries, on one thread."""
+    return 2 * MULTIPLY * work + 1e-6
 
 
 def panels_per_task(work: float, least_work: int = 0) -> int:

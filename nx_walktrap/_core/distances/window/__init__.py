@@ -17,11 +17,11 @@ from nx_walktrap._runtime.lanes import WIDTH
 from ...merging.driver import merge_all
 from ...merging.state import Ward, start_ward
 from ...records import NOISE
-from ...walks.panel import panel_count, panels_per_task
+from ...walks.panel import MULTIPLY, panel_count
 from ...walks.transition import Transition
 from ...walks.twins import Twins, fold_twins
 from ..members import single_members
-from ..problem import MULTIPLY, NEW_BYTE, Estimate, Problem, Spread
+from ..problem import NEW_BYTE, Estimate, Problem, Spread
 from .compaction import BUFFER_SHARE
 from .dense import dense_bytes, dense_seconds, fill_dense
 from .differences import difference_seconds
@@ -62,7 +62,7 @@ def estimate(problem: Problem, to_beat: float) -> Estimate | None:
         dense_seconds(classes, terms),
         _memory(classes, n) + dense_bytes(classes, terms),
     )
-    if seconds < min(first, to_beat) and memory <= problem.room:
+    if seconds < min(first, to_beat) and memory <= problem.room and not problem.run.cluster:
         plan = Plan(twins, Spread(math.inf, n, 0), classes, is_dense=True)
         return Estimate(seconds, memory, partial(merge, problem, plan))
 
@@ -70,7 +70,8 @@ def estimate(problem: Problem, to_beat: float) -> Estimate | None:
     wanted = classes + WIDTH * panel_count(classes // 16 + 2 * WIDTH)  # Some spare, for new rows.
     room = problem.frugal(_memory(wanted, n)) - _BYTES_PER_VERTEX * n
     slots = min(table_slots(room * BUFFER_SHARE // (BUFFER_SHARE + 1)), wanted)
-    plan = Plan(twins, spread, slots, _late_steps(twins, spread) * (slots >= classes))
+    is_here = slots >= classes and not problem.run.cluster  # Late steps need the whole table.
+    plan = Plan(twins, spread, slots, _late_steps(twins, spread) * is_here)
     seconds, without = (
         _seconds(problem, plan),
         first + problem.distances * difference_seconds(problem),
@@ -114,13 +115,13 @@ def merge(problem: Problem, plan: Plan) -> Ward:
     excess[twins.matrix.row_of] = apart / twins.folded.degree
     class_of[walk.matrix.row_of] = row = twins.matrix.row_of[twins.class_of]
     vertices = Vertices(row, apart[twins.class_of] / graph.degree, excess[row])
-    products = Products(walk._replace(matrix=twins.matrix).doubled(), excess)
+    products = Products(walk._replace(matrix=twins.matrix).doubled(), excess, float(spread.work))
     window = empty_window(single_members(walk.matrix.row_of, np.zeros(n)), capacity)
     slots, squared = empty_slots(class_of, len(apart), capacity), None
 
     if capacity >= _MOST * len(apart):
         slot = _first_slots(twins.matrix, capacity)
-        blocks = range(0, panel_count(int(slot.max()) + 1), panels_per_task(spread.work))
+        blocks = range(panel_count(int(slot.max()) + 1))
         slots.slot_of[:], slots.community_of[walk.matrix.row_of] = slot[class_of], np.arange(n)
         size = np.repeat(np.array([1, 0], np.int32), n)
         describe(slots, window.lists, size, WIDTH * blocks.stop, np.empty(n, np.int32))
@@ -131,7 +132,7 @@ def merge(problem: Problem, plan: Plan) -> Ward:
         else:
             fill_whole(run, products, slots.means, window.lanes, blocks, plan.late_steps)
         window.counts[FILLED] = WIDTH * blocks.stop
-        squared = look_up_edges(problem, products, spread.work, window, slot, vertices)
+        squared = look_up_edges(problem, products, window, slot, vertices)
     # If the walks have mixed, one pass of differences is quicker than a walk for each edge.
     if squared is None or np.count_nonzero(np.isnan(squared)) > n // 2:
         squared, squares = walk_edges(problem, twins, vertices)
@@ -139,7 +140,7 @@ def merge(problem: Problem, plan: Plan) -> Ward:
             window.members.square[:n] = squares
     ward = start_ward(graph, squared, problem.settings.strict, False)
     del squared
-    slider = Slider(run, ward, window, slots, products, spread.work, walk, plan.patience)
+    slider = Slider(run, ward, window, slots, products, walk, plan.patience)
     return merge_all(run, ward, window, slider)
 
 

@@ -14,9 +14,9 @@ from ...merging.costs import denoise, ward_cost
 from ...merging.pairs import Pairs
 from ...merging.state import Ward
 from ...merging.upcoming import LISTED, Upcoming, empty_upcoming, list_next, restart
-from ...walks.panel import ALL, REACHED, Panel, Walk, clear, empty_panel, propagate
+from ...walks.panel import ALL, MULTIPLY, REACHED, Panel, Walk, clear, empty_panel, propagate
 from ..members import Members, seed_members, whole_squares
-from ..problem import MULTIPLY, Problem
+from ..problem import Problem
 
 _BATCH = 2 * WIDTH
 _DISPATCH = 2e-5  # seconds: a lane's share of handing a batch to the threads

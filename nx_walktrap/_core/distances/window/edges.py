@@ -11,6 +11,7 @@ import numpy as np
 from nx_walktrap._runtime.arrays import Floats, Ints
 from nx_walktrap._runtime.jit import inline, kernel
 from nx_walktrap._runtime.lanes import WIDTH, prefetch
+from nx_walktrap._runtime.run import Run
 
 from ...graph import Graph
 from ...merging.costs import denoise
@@ -21,6 +22,7 @@ from ...walks.panel import (
     clear,
     empty_panel,
     panel_count,
+    panel_seconds,
     panels_per_task,
     propagate,
     seed,
@@ -44,36 +46,41 @@ class Vertices(NamedTuple):
 
 
 def look_up_edges(
-    problem: Problem,
-    products: Products,
-    work: float,
-    window: Window,
-    slot: Ints,
-    vertices: Vertices,
+    problem: Problem, products: Products, window: Window, slot: Ints, vertices: Vertices
 ) -> Floats:
     """Return r squared across each edge, and write the vertices' squared lengths.
 
-    `slot` is that of each row, or NONE. A panel of `products` takes `work` entries.
+    `slot` is that of each row, or NONE.
     """
-    run, walk, outside = problem.run, products.walk, np.flatnonzero(slot == NONE).astype(np.int32)
+    walk, outside = products.walk, np.flatnonzero(slot == NONE).astype(np.int32)
     entries = np.empty(len(walk.matrix.column) if len(outside) else 0)
-
-    def task(first: int, stop: int) -> None:
-        with run.workspace(empty_panel, len(slot)) as panel:
-            rows = outside[first * WIDTH : stop * WIDTH]
-            _walk_entries(walk, panel, rows, np.ones(len(slot), np.int32), entries)
-
     if len(outside):
-        run.complete("edges", task, panel_count(len(outside)), panels_per_task(work))
+        lengths, panels = np.diff(walk.matrix.start), panel_count(len(outside))
+        ends = np.append(0, lengths[outside].cumsum())
+        walked = np.empty(ends[-1])
+
+        def part(first: int, stop: int) -> Floats:
+            return walked[ends[first * WIDTH] : ends[min(stop * WIDTH, len(outside))]]
+
+        stride = min(panels_per_task(products.work), 1 + panels // (4 * problem.run.threads))
+        items, seconds = range(0, panels, stride), panel_seconds(products.work)
+        problem.run.fill("edges", _batch, (walk, outside), items, part, seconds)()
+        entries[np.repeat(slot == NONE, lengths)] = walked
     squared = np.empty(len(problem.graph.low))
     _measure(window, problem.graph, walk.matrix, entries, slot, vertices, squared)
     return squared
 
 
+def _batch(run: Run, walk: Walk, rows: Ints, first: int, stop: int, out: Floats) -> None:
+    n = len(walk.matrix.scale)
+    with run.workspace(empty_panel, n) as panel:
+        _walk_entries(walk, panel, rows[first * WIDTH : stop * WIDTH], np.ones(n, np.int32), out)
+
+
 @kernel
-def _walk_entries(walk: Walk, panel: Panel, rows: Ints, rank: Ints, entries: Floats) -> None:
-    """Write the inner product for each entry of S in some `rows`. `rank` is all ones."""
-    start, column, scale = walk.matrix.start, walk.matrix.column, walk.matrix.scale
+def _walk_entries(walk: Walk, panel: Panel, rows: Ints, rank: Ints, out: Floats) -> None:
+    """List the inner product for each entry of S in some `rows`. `rank` is all ones."""
+    start, column, scale, top = walk.matrix.start, walk.matrix.column, walk.matrix.scale, 0
     for first in range(0, len(rows), WIDTH):
         some = rows[first : first + WIDTH]
         clear(panel)
@@ -85,7 +92,8 @@ def _walk_entries(walk: Walk, panel: Panel, rows: Ints, rank: Ints, entries: Flo
         for lane, row in enumerate(some):
             for at in range(start[row], start[row + 1]):
                 other, rank[column[at]] = column[at], 1
-                entries[at] = panel.result[other, lane] * scale[other] if panel.mark[other] else 0.0
+                out[top] = panel.result[other, lane] * scale[other] if panel.mark[other] else 0.0
+                top += 1
 
 
 @kernel

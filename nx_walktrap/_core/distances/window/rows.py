@@ -4,7 +4,9 @@ Where the rows of S are long and the window holds the whole graph, it is quicker
 steps one at a time over the whole table: by symmetry, each costs only half.
 """
 
+import copy
 import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,19 @@ from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.lanes import WIDTH, load, multiply_add, prefetch, store, zero
 from nx_walktrap._runtime.run import Run
 
-from ...walks.panel import ALL, Panel, Walk, clear, empty_panel, propagate, pull, seed
+from ...walks.panel import (
+    ALL,
+    Panel,
+    Walk,
+    clear,
+    empty_panel,
+    panel_seconds,
+    panels_per_task,
+    propagate,
+    pull,
+    seed,
+    share_matrix,
+)
 from ...walks.transition import Transition
 from .slots import Means
 from .table import origin
@@ -25,19 +39,31 @@ class Products(NamedTuple):
 
     walk: Walk  # of twice the length, on the folded graph
     excess: Floats  # of each row: what two of its twins share less than the folded graph says
+    work: float  # the entries that a panel multiplies
 
 
 def fill_blocks(
     run: Run, products: Products, means: Means, lanes: Array, blocks: range, phase: str = ""
-) -> None:
-    """Walk the rows of some `blocks` of slots, `blocks.step` in a task; a `phase` shows a bar."""
+) -> Callable[[], None]:
+    """Walk the rows of some `blocks` of slots, as `Run.fill` does; a `phase` shows a bar."""
+    share_matrix(run, products.walk.matrix)
+    if run.cluster:  # The window may slide on meanwhile.
+        means = copy.deepcopy(means)
+    count = blocks.stop - blocks.start
+    stride = min(panels_per_task(products.work), 1 + count // (4 * run.threads))
+    return run.fill(
+        phase,
+        _batch,
+        (products, means),
+        range(blocks.start, blocks.stop, stride),
+        lambda first, stop: lanes[origin(first) : origin(stop)],
+        panel_seconds(products.work),
+    )
 
-    def task(first: int, stop: int) -> None:
-        first, stop = blocks.start + first, blocks.start + stop
-        with run.workspace(empty_panel, len(products.excess)) as panel:
-            _walk_blocks(products, panel, means, first, stop, lanes[origin(first) :])
 
-    run.complete(phase, task, blocks.stop - blocks.start, blocks.step, grows=True)
+def _batch(run: Run, products: Products, means: Means, first: int, stop: int, out: Array) -> None:
+    with run.workspace(empty_panel, len(products.excess)) as panel:
+        _walk_blocks(products, panel, means, first, stop, out)
 
 
 @kernel
@@ -76,8 +102,8 @@ def fill_whole(
     walk, early = products.walk, products
     if late_steps:
         shorter = walk._replace(coefficients=walk.coefficients[late_steps:])
-        early = Products(shorter, np.zeros_like(products.excess))
-    fill_blocks(run, early, means, lanes, blocks, "walks")
+        early = products._replace(walk=shorter, excess=np.zeros_like(products.excess))
+    fill_blocks(run, early, means, lanes, blocks, "walks")()
     for power in reversed(range(late_steps)):
         addend = walk.coefficients[power] * walk.matrix.scale**2 - products.excess * (power == 0)
         steps = len(walk.coefficients) - 1

@@ -3,7 +3,11 @@
 Those outside whose cheapest pair is lowest come in, a batch at a time; when the table is full,
 those whose cheapest pair is dearest leave. Long lists make look-ups dear, and are paid for until
 they have cost as much as their cure: a new row for one community, or compaction for all.
+A cluster walks the next batch while the loop merges.
 """
+
+from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,7 +18,7 @@ from nx_walktrap._runtime.run import Run
 from ...merging.cheapest import first_pair
 from ...merging.state import MERGED, Ward
 from ...merging.upcoming import next_communities
-from ...walks.panel import Walk, panel_count, panels_per_task
+from ...walks.panel import Walk, panel_count
 from .columns import Columns
 from .compaction import compact
 from .differences import DifferenceWalks
@@ -32,7 +36,7 @@ _WALKS_PER_MERGE = 3  # More are needless: a few whole columns would do better.
 
 
 class Slider:
-    """Call it to supply the distance of the cheapest pair. A panel's rows take `work` entries."""
+    """Call it to supply the distance of the cheapest pair."""
 
     def __init__(
         self,
@@ -41,22 +45,20 @@ class Slider:
         window: Window,
         slots: Slots,
         products: Products,
-        work: float,
         walk: Walk,
         patience: float,
     ) -> None:
         self._run, self._ward, self._window, self._slots = run, ward, window, slots
-        self._products, self._work, self._walk = products, work, walk
+        self._products, self._work, self._walk = products, products.work, walk
         self._differences = DifferenceWalks(run, walk, window.members, ward)
         self._capacity, self._used = len(slots.means.start) - 2, int(window.counts[FILLED])
-        batch = max(
-            self._capacity // _BATCHES, _LEAST_BATCH, WIDTH * run.threads * (run.threads > 16)
-        )
+        batch = max(self._capacity // _BATCHES, _LEAST_BATCH, WIDTH * run.width)
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
         self._spent = 0.0  # on long lists, since the last compaction
         self._debt = self._merged = 0  # walks beyond the usual, as of so many merges
         self._most_debt = patience * self._capacity
         self._columns: ColumnWalks | None = None
+        self._coming: deque[tuple[int, Callable[[], None]]] = deque()  # slots, and their wait
         self._allow()
 
     def __call__(self) -> Window | Columns:
@@ -70,13 +72,18 @@ class Slider:
         elif all(is_inside(window, community) for community in missed) or not self._capacity:
             self._differences()  # The inner product cancelled.
         else:
-            self._slide(self._rank(missed))
+            order = self._rank(missed)
+            if not self._coming:
+                self._slide(order)
+            if self._run.cluster and not self._columns:
+                self._admit(order, min(self._batch, self._capacity - self._used))
+            self._receive(1)
         return self._columns.source if self._columns else window
 
     def _slide(self, order: Longs) -> None:
         window, merged = self._window, self._ward.counts[MERGED]
         outside = int(np.count_nonzero(window.lists.length[order] == 0))
-        self._debt = max(self._debt - _WALKS_PER_MERGE * (merged - self._merged), 0) + self._batch
+        self._debt = max(self._debt - _WALKS_PER_MERGE * (merged - self._merged), 0)
         self._merged = merged
         is_thrashing = self._debt > self._most_debt and outside > self._capacity // 2
         if is_thrashing and len(window.values) >= LEAST_COLUMNS * len(self._ward.costs):
@@ -111,18 +118,21 @@ class Slider:
             window.lists.length[dear] = look_ups[dear] = 0
             self._spent += price
             self._admit(self._rank(dear.tolist()), count)
+            self._receive(len(self._coming))
         self._allow()
 
     def _rank(self, urgent: list[int]) -> Longs:
         return next_communities(self._ward.pairs, urgent)
 
     def _compact(self, order: Longs, most: int) -> None:
+        self._receive(len(self._coming))
         window, slot_of, used = self._window, self._slots.slot_of, self._used
         leader, share = np.full(used, NONE, np.int32), np.zeros(used)
         choose_kept(window.lists, order, most, np.zeros(used, np.int32), leader, share)
         target, blocks = compact(self._run, window, leader, share)
         slot_of[:] = np.where(slot_of == NONE, NONE, target[slot_of])
-        self._used, self._spent, window.look_ups[:] = blocks * WIDTH, 0.0, 0
+        self._used = window.counts[FILLED] = blocks * WIDTH
+        self._spent, window.look_ups[:] = 0.0, 0
 
     def _admit(self, order: Longs, most: int) -> None:
         window, slots, size, first = self._window, self._slots, self._ward.pairs.size, self._used
@@ -132,8 +142,14 @@ class Slider:
             admit(slots, window.members, size, order, first, most, scratch)
         )
         describe(slots, window.lists, size, self._used, scratch[0])
-        count = (self._used - first) // WIDTH
-        stride = min(panels_per_task(self._work), 1 + count // (4 * self._run.threads))
-        blocks = range(first // WIDTH, self._used // WIDTH, stride)
-        fill_blocks(self._run, self._products, slots.means, window.lanes, blocks)
-        window.counts[FILLED] = self._used
+        if self._used > first:
+            blocks = range(first // WIDTH, self._used // WIDTH)
+            wait = fill_blocks(self._run, self._products, slots.means, window.lanes, blocks)
+            self._coming.append((self._used, wait))
+            self._debt += self._used - first
+
+    def _receive(self, batches: int) -> None:
+        for _ in range(min(batches, len(self._coming))):
+            filled, wait = self._coming.popleft()
+            wait()
+            self._window.counts[FILLED] = filled

@@ -1,0 +1,12 @@
+"""The passes, compiled."""
+
+from nx_walktrap._runtime.jit import kernel
+
+from . import passes
+
+contract = kernel(passes.contract)
+find_components = kernel(passes.find_components)
+list_neighbours = kernel(passes.list_neighbours)
+move_nodes = kernel(passes.move_nodes)
+order_leaves = kernel(passes.order_leaves)
+split_afresh = kernel(passes.split_afresh)

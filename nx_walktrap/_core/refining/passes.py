@@ -1,0 +1,195 @@
+"""The passes over a graph that refining is made of.
+
+Each is written so that Python can run it as it stands, with the same result as its kernel: a small
+graph does not wait for compiling. Arrays are the caller's, and no pass calls another.
+"""
+
+from typing import NamedTuple
+
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+
+
+class Level(NamedTuple):
+    """A graph whose nodes are groups of vertices, by rows. Loops show only in the strengths."""
+
+    start: Longs
+    neighbour: Ints
+    weight: Floats
+    strength: Floats  # Those of all nodes add up to 1.
+    size: Ints
+
+
+class Scratch(NamedTuple):
+    """Each has a place for every node."""
+
+    link: Floats  # the weight from the node at hand to each group, or -1
+    linked: Ints  # the groups that have one
+    strength: Floats  # of each group
+    size: Ints
+    queue: Ints
+    flag: Ints
+
+
+def list_neighbours(tails: Ints, heads: Ints, weights: Floats, level: Level, ends: Longs) -> None:
+    """Fill an empty level from edges."""
+    start, neighbour, weight, strength, _ = level
+    for edge in range(len(tails)):
+        a, b = tails[edge], heads[edge]
+        strength[a] += weights[edge]
+        strength[b] += weights[edge]
+        if a != b:
+            start[a + 1] += 1
+            start[b + 1] += 1
+    for node in range(len(strength)):
+        ends[node] = start[node]
+        start[node + 1] += start[node]
+    for edge in range(len(tails)):
+        a, b = tails[edge], heads[edge]
+        if a != b:
+            neighbour[ends[a]], weight[ends[a]] = b, weights[edge]
+            neighbour[ends[b]], weight[ends[b]] = a, weights[edge]
+            ends[a] += 1
+            ends[b] += 1
+
+
+def move_nodes(level: Level, label: Ints, resolution: float, most: int, scratch: Scratch) -> None:
+    """Move nodes to the community that gains most, or out alone, for as long as any gains.
+
+    No community grows beyond `most` vertices. A node is tried again only if a neighbour moved.
+    """
+    start, neighbour, weight, strength, size = level
+    link, linked, held, filled, queue, is_queued = scratch
+    n = len(label)
+    for node in range(n):
+        held[node], filled[node], queue[node], is_queued[node] = 0.0, 0, node, 1
+    for node in range(n):
+        held[label[node]] += strength[node]
+        filled[label[node]] += size[node]
+    head, waiting, empty = 0, n, 0
+    while waiting:
+        node = queue[head]
+        head, waiting, is_queued[node] = head + 1 if head + 1 < n else 0, waiting - 1, 0
+        count, old, pull = 0, label[node], resolution * strength[node]
+        for at in range(start[node], start[node + 1]):
+            other = label[neighbour[at]]
+            if link[other] < 0:
+                link[other], linked[count] = 0.0, other
+                count += 1
+            link[other] += weight[at]
+        stay = max(link[old], 0.0) - pull * (held[old] - strength[node])
+        best, gain = old, stay + 1e-12 * (strength[node] + pull)  # More than rounding.
+        for at in range(count):
+            other = linked[at]
+            offer, link[other] = link[other] - pull * held[other], -1.0
+            if offer > gain and other != old and filled[other] + size[node] <= most:
+                best, gain = other, offer
+        if gain < 0 and filled[old] > size[node]:
+            while filled[empty]:
+                empty = empty + 1 if empty + 1 < n else 0
+            best = empty
+        if best != old:
+            label[node] = best
+            held[old], held[best] = held[old] - strength[node], held[best] + strength[node]
+            filled[old], filled[best] = filled[old] - size[node], filled[best] + size[node]
+            for at in range(start[node], start[node + 1]):
+                other = neighbour[at]
+                if not is_queued[other] and label[other] != best:
+                    queue[(head + waiting) % n], is_queued[other] = other, 1
+                    waiting += 1
+
+
+def split_afresh(
+    level: Level, label: Ints, resolution: float, stride: int, part: Ints, scratch: Scratch
+) -> None:
+    """Grow connected parts within each community: a node that is still alone joins its best.
+
+    Nodes take their turns `stride` apart, which shares no factor with their number.
+    """
+    start, neighbour, weight, strength, _ = level
+    link, linked, held, _, _, is_alone = scratch
+    n = len(label)
+    for node in range(n):
+        part[node], held[node], is_alone[node] = node, strength[node], 1
+    for turn in range(n):
+        node, count = turn * stride % n, 0
+        if not is_alone[node]:
+            continue
+        for at in range(start[node], start[node + 1]):
+            if label[neighbour[at]] == label[node]:
+                other = part[neighbour[at]]
+                if link[other] < 0:
+                    link[other], linked[count] = 0.0, other
+                    count += 1
+                link[other] += weight[at]
+        best, gain = node, 0.0
+        for at in range(count):
+            other = linked[at]
+            offer, link[other] = link[other] - resolution * strength[node] * held[other], -1.0
+            if offer > gain:
+                best, gain = other, offer
+        if best != node:
+            part[node], is_alone[best] = best, 0
+            held[best] += strength[node]
+
+
+def contract(level: Level, part: Ints, coarse: Level, scratch: Scratch) -> None:
+    """Fill an empty level that has a node for each part."""
+    start, neighbour, weight, strength, size = level
+    link, linked, _, _, following, first = scratch
+    for group in range(len(coarse.size)):
+        first[group] = -1
+    for node in range(len(part) - 1, -1, -1):
+        following[node], first[part[node]] = first[part[node]], node
+    top = 0
+    for group in range(len(coarse.size)):
+        node, count = first[group], 0
+        while node >= 0:
+            coarse.strength[group] += strength[node]
+            coarse.size[group] += size[node]
+            for at in range(start[node], start[node + 1]):
+                other = part[neighbour[at]]
+                if link[other] < 0:
+                    link[other], linked[count] = 0.0, other
+                    count += 1
+                link[other] += weight[at]
+            node = following[node]
+        for at in range(count):
+            other = linked[at]
+            if other != group:
+                coarse.neighbour[top], coarse.weight[top] = other, link[other]
+                top += 1
+            link[other] = -1.0
+        coarse.start[group + 1] = top
+
+
+def find_components(level: Level, label: Ints, part: Ints, stack: Ints) -> None:
+    """Name each connected piece of a community by its first node. `part` starts at -1."""
+    start, neighbour = level.start, level.neighbour
+    for root in range(len(label)):
+        if part[root] < 0:
+            part[root], stack[0], top = root, root, 1
+            while top:
+                top -= 1
+                node = stack[top]
+                for at in range(start[node], start[node + 1]):
+                    other = neighbour[at]
+                    if part[other] < 0 and label[other] == label[root]:
+                        part[other], stack[top] = root, other
+                        top += 1
+
+
+def order_leaves(merges: Longs, size: Longs, place: Longs, joined: Longs) -> None:
+    """Lay the tree out: a subtree starts at its `place`, and merge `joined[p]` spans p - 1 and p.
+
+    `size` starts at 1, and the other two at -1.
+    """
+    n, top = len(joined), 0
+    for step in range(len(merges)):
+        size[n + step] = size[merges[step, 0]] + size[merges[step, 1]]
+    for node in range(len(size) - 1, -1, -1):
+        if place[node] < 0:
+            place[node], top = top, top + size[node]
+        if node >= n:
+            a, b = merges[node - n, 0], merges[node - n, 1]
+            place[a], place[b] = place[node], place[node] + size[a]
+            joined[place[b]] = node - n

@@ -1,0 +1,149 @@
+"""The order of the passes."""
+
+import math
+import time
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from nx_walktrap._runtime import compiling
+from nx_walktrap._runtime.arrays import Array, Ints, Longs
+from nx_walktrap._runtime.progress import Progress
+
+from ..records import Edges, Settings
+from . import passes
+from .passes import Level, Scratch
+
+_FEWER = 4  # Each level of the tree has so many times fewer subtrees than the one below.
+# Rounds are as many as visit so many edges and vertices, within these bounds.
+_VISITS, _LEAST_ROUNDS, _MOST_ROUNDS = 250_000, 2, 6
+_PLAIN_VISIT = 6e-6  # seconds
+
+
+class Refinement(compiling.Job):
+    """Gives a label for each vertex. The cut keeps the `kept` merges; `most` limits the sizes."""
+
+    def __init__(
+        self,
+        edges: Edges,
+        merges: Longs,
+        kept: Array,
+        resolution: float,
+        most: int,
+        settings: Settings,
+    ) -> None:
+        self._edges, self._merges, self._kept = edges, merges, kept
+        self._resolution, self._most, self.progress = resolution, most, settings.progress
+        self._visits = edges.n + len(edges.tails)
+        self._rounds = min(max(_VISITS // self._visits, _LEAST_ROUNDS), _MOST_ROUNDS)
+        edges.budget(settings.max_memory).claim(0, wanted=0)
+
+    def compiled(self) -> Ints:
+        """Run the kernels."""
+        return self._refine(compiling.load("nx_walktrap._core.refining.kernels"), math.inf)
+
+    def plain(self, deadline: float) -> Ints:
+        """Run their source."""
+        return self._refine(passes, deadline)
+
+    def plain_seconds(self) -> float:
+        """Estimate that."""
+        return (2 + self._rounds) * self._visits * _PLAIN_VISIT
+
+    def _refine(self, run: Any, deadline: float) -> Ints:
+        n, merges, (_, tails, heads, weights) = self._edges.n, self._merges, self._edges
+        place, joined = np.full(n + len(merges), -1, np.int64), np.full(n, -1, np.int64)
+        run.order_leaves(merges, np.ones_like(place), place, joined)
+        # In the order of the leaves, subtrees are ranges and neighbours stay in the cache.
+        place32, level = place[:n].astype(np.int32), _empty_level(n, 2 * len(tails), 1)
+        weights = weights / (weights.max(initial=0) or 1.0)
+        weights /= 2 * weights.sum() or 1.0
+        run.list_neighbours(place32[tails], place32[heads], weights, level, place[:n])
+        mover = _Mover(run, n, self._resolution, self._most)
+        with closing(Progress(self.progress)) as progress:
+            progress.begin("refining", 1 + self._rounds)
+            # When two neighbouring leaves come together, if they do within the cut.
+            label = mover.down_the_tree(
+                level, np.where(np.append(self._kept, False)[joined], joined, n)
+            )
+            for done in range(1, 1 + self._rounds):
+                progress.reach(done)
+                if time.monotonic() > deadline:
+                    raise compiling.OverdueError
+                label = mover.afresh(level, label, done)
+            progress.reach(1 + self._rounds)
+        mover.move(level, label)
+        part = np.full(n, -1, np.int32)
+        run.find_components(level, label, part, np.empty(n, np.int32))
+        labels: Ints = part[place32]
+        return labels
+
+
+def _empty_level(n: int, entries: int, size: int) -> Level:
+    neighbours = np.empty(entries, np.int32), np.empty(entries)
+    return Level(np.zeros(n + 1, np.int64), *neighbours, np.zeros(n), np.full(n, size, np.int32))
+
+
+def _renumber(label: Ints) -> Ints:
+    is_used = np.zeros(int(label.max()) + 1, bool)
+    is_used[label] = True
+    return (is_used.cumsum(dtype=np.int32) - np.int32(1))[label]
+
+
+class _Mover:
+    def __init__(self, run: Any, n: int, resolution: float, most: int) -> None:
+        self._run, self._resolution, self._most = run, resolution, most
+        linked, size, queue, flag = np.empty((4, n), np.int32)
+        self._scratch = Scratch(np.full(n, -1.0), linked, np.empty(n), size, queue, flag)
+
+    def move(self, level: Level, label: Ints) -> None:
+        self._run.move_nodes(level, label, self._resolution, self._most, self._scratch)
+
+    def _contract(self, level: Level, part: Ints) -> Level:
+        coarse = _empty_level(int(part.max()) + 1, int(level.start[-1]), 0)
+        self._run.contract(level, part, coarse, self._scratch)
+        return coarse
+
+    def down_the_tree(self, level: Level, joined: Longs) -> Ints:
+        """Move subtrees, from the cut's own down to the level's nodes."""
+        n, steps = len(joined), np.sort(joined[joined < len(joined)])
+        levels, parts, taken = [level], [], 0
+        while taken < len(steps):
+            taken = min(n - (n - taken) // _FEWER, len(steps))
+            is_first = joined > steps[taken - 1]
+            parts.append(is_first.cumsum(dtype=np.int32) - np.int32(1))
+            levels.append(self._contract(levels[-1], parts[-1]))
+            joined = joined[is_first]
+        label = np.arange(len(joined), dtype=np.int32)
+        while parts:
+            self.move(levels.pop(), label)
+            label = label[parts.pop()]
+        return label
+
+    def afresh(self, level: Level, label: Ints, turn: int) -> Ints:
+        """Move nodes, make groups of them, move those, and so on while groups form."""
+        parts = []
+        while True:
+            self.move(level, label)
+            n, part = len(label), np.empty_like(label)
+            stride = _stride(n, turn)
+            self._run.split_afresh(level, label, self._resolution, stride, part, self._scratch)
+            part = _renumber(part)
+            if (count := int(part.max()) + 1) == n:
+                break
+            coarse = np.empty(count, np.int32)
+            coarse[part] = label
+            level, label = self._contract(level, part), _renumber(coarse)
+            parts.append(part)
+        for part in reversed(parts):
+            label = label[part]
+        return label
+
+
+def _stride(n: int, turn: int) -> int:
+    """Choose another order for each round, by the golden ratio."""
+    stride = int(n * (turn * 0.6180339887 % 1)) or 1
+    while math.gcd(stride, n) > 1:
+        stride += 1
+    return stride

@@ -1,0 +1,34 @@
+"""Letting vertices belong to further communities."""
+
+import numpy as np
+from scipy import sparse
+
+from nx_walktrap._core.records import Edges
+from nx_walktrap._runtime.arrays import Longs
+
+
+def overlap(edges: Edges, labels: Longs, threshold: float, most: int | None) -> list[Longs]:
+    """List the members of each community: largest first, then by first vertex.
+
+    A vertex also joins each in which it has two or more neighbours, by edges that weigh at least
+    `threshold` times what the members have inside on average. If that would make more than `most`
+    members, the most strongly tied get in.
+    """
+    n, sizes, apart = edges.n, np.bincount(labels), edges.tails != edges.heads
+    weights = edges.weights[apart] / (edges.weights.max(initial=0) or 1.0)
+    arcs = sparse.csr_array((weights, (edges.tails[apart], edges.heads[apart])), (n, n))
+    pairs = (arcs + arcs.T).tocoo()
+    pairs.eliminate_zeros()
+    # The real part adds up weights, and the imaginary part counts neighbours.
+    ties = sparse.csr_array(
+        (pairs.data + 1j, (pairs.row, labels[pairs.col])), (n, len(sizes))
+    ).tocoo()
+    vertex, community, weight = ties.row, ties.col, ties.data.real
+    is_own = labels[vertex] == community
+    inside = np.bincount(community[is_own], weight[is_own], len(sizes)) / sizes
+    joins = ~is_own & (ties.data.imag > 1) & (weight >= threshold * inside[community] * (1 - 1e-12))
+
+    vertex, community = np.append(np.arange(n), vertex[joins]), np.append(labels, community[joins])
+    order = np.lexsort((np.append(np.full(n, -np.inf), -weight[joins]), community))
+    groups = [each[:most] for each in np.split(vertex[order], np.bincount(community).cumsum()[:-1])]
+    return sorted(groups, key=lambda members: (-len(members), members.min()))

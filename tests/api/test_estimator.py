@@ -1,0 +1,123 @@
+import pickle
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import clone
+from sklearn.datasets import make_blobs
+from sklearn.metrics import adjusted_rand_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
+from support import BARBELL, DATA, as_array, no_walks, run_python
+
+from nx_walktrap import Walktrap, WalktrapWarning, shared_neighbor_graph, walktrap_communities
+
+POINTS, TRUTH = make_blobs([80, 60, 40], 10, random_state=0)
+
+
+# The checks ask for fewer clusters than there are components, and skip one themselves.
+@pytest.mark.filterwarnings("ignore::nx_walktrap.WalktrapWarning")
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+def test_it_passes_scikit_learns_checks():
+    results = check_estimator(Walktrap())
+    assert {each["check_name"] for each in results if each["status"] != "passed"} <= {
+        "check_array_api_input"
+    }
+
+
+def test_it_works_in_a_pipeline_and_its_copies_too():
+    pipeline = make_pipeline(StandardScaler(), Walktrap())
+    assert pipeline.fit_predict(POINTS).tolist() == TRUTH.tolist()
+    assert clone(pipeline).fit_predict(POINTS).tolist() == TRUTH.tolist()
+    for fitted in (pipeline[-1], pickle.loads(pickle.dumps(pipeline))[-1]):
+        assert (fitted.n_clusters_, fitted.dendrogram_.labels().tolist()) == (3, TRUTH.tolist())
+
+
+def test_a_stored_pickle_opens_and_fits_again():
+    stored = pickle.loads((DATA / "estimator_format_1.pickle").read_bytes())
+    assert stored.get_params() == Walktrap(n_neighbors=2).get_params()
+    assert stored.labels_.tolist() == stored.dendrogram_.labels().tolist() == [1, 1, 1, 0, 0, 0, 0]
+    assert len(stored.fit_predict(POINTS)) == len(POINTS)
+
+
+def test_a_client_is_shared_by_clones_and_left_out_of_pickles():
+    estimator = Walktrap(client=mock.sentinel.client, steps=3)
+    assert clone(estimator).get_params() == estimator.get_params()
+    assert pickle.loads(pickle.dumps(estimator)).client is None
+    assert estimator.client is mock.sentinel.client
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"steps": 2, "resolution": 3.0, "strict": True},
+        {"max_size": 30, "min_size": 10, "refine": True},
+        {"method": "sketch", "samples": 8, "seed": 1, "criterion": "subtree", "resolution": 5},
+    ],
+)
+def test_it_takes_the_cuts_limits_and_options_of_the_functions(options):
+    graph = shared_neighbor_graph(POINTS, 7, "jaccard")
+    for labels in (
+        Walktrap(n_neighbors=7, weighting="jaccard", **options).fit_predict(POINTS),
+        Walktrap(affinity="precomputed", **options).fit_predict(graph),
+    ):
+        found = [set(np.flatnonzero(labels == label)) for label in range(labels.max() + 1)]
+        assert found == walktrap_communities(graph, **options)
+
+
+def test_a_precomputed_table_is_read_by_its_labels():
+    table = pd.DataFrame(as_array(6, BARBELL), list("abcdef"), list("abcdef"))[list("fadbec")]
+    fitted = Walktrap(affinity="precomputed").fit(table)
+    assert fitted.dendrogram_.membership() == dict(zip("abcdef", [0, 0, 0, 1, 1, 1], strict=True))
+    with pytest.raises(ValueError, match="must have the same labels"):
+        fitted.fit(table[1:])
+
+
+def test_fewer_clusters_than_components_gives_the_components():
+    assert Walktrap(5).fit(POINTS).n_clusters_ == 5
+    with pytest.warns(WalktrapWarning, match="has 3 components") as caught:
+        assert adjusted_rand_score(Walktrap(2).fit_predict(POINTS), TRUTH) == 1
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"n_clusters": 0}, "n_clusters must be"),
+        ({"n_clusters": 999}, "n_samples=180"),
+        ({"n_clusters": 3, "refine": True}, "n_clusters fixes the cut"),
+        ({"n_neighbors": 0}, "n_neighbors must be"),
+        ({"affinity": "rbf"}, "affinity must be one of"),
+        ({"affinity": "precomputed"}, "Negative values"),
+    ],
+)
+def test_bad_parameters_are_refused_before_any_walk(options, message):
+    with no_walks(), pytest.raises(ValueError, match=message):
+        Walktrap(**options).fit(POINTS)
+
+
+def test_without_the_extras_the_names_import_and_say_what_to_install():
+    code = """
+        import sys
+        sys.modules.update(dict.fromkeys(["sklearn", "anndata", "pandas", "matplotlib"]))
+        from nx_walktrap import *
+        for call in (Walktrap, shared_neighbor_graph, cluster_anndata):
+            try:
+                call([[0], [1]])
+            except ImportError as error:
+                print(str(error).split()[-1])
+    """
+    assert run_python(code).split() == [*["nx-walktrap[sklearn]"] * 2, "nx-walktrap[anndata]"]
+
+
+@pytest.mark.parametrize("name", ["pbmc4k", "kidney"])
+def test_real_cells_get_igraphs_partition(data_folder, name):
+    import igraph
+
+    points = np.load(data_folder / f"cells-{name}.npz")["points"][:2000]
+    graph = igraph.Graph.Weighted_Adjacency(shared_neighbor_graph(points).toarray(), "upper")
+    theirs = graph.community_walktrap("weight").as_clustering().membership
+    assert adjusted_rand_score(theirs, Walktrap().fit_predict(points)) == 1

@@ -1,0 +1,67 @@
+import math
+import os
+import random
+import statistics
+from unittest import mock
+
+import graphs
+import igraph
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import as_networkx, random_graphs, run_python
+
+from nx_walktrap import walktrap_communities
+from nx_walktrap._core.refining.rounds import Refinement
+
+
+@given(random_graphs(most=80) | random_graphs(weighted=False), st.none() | st.integers(2, 9))
+def test_python_and_the_kernels_refine_alike(graph, max_size):
+    expected = walktrap_communities(as_networkx(*graph), refine=True, max_size=max_size)
+    with mock.patch.object(Refinement, "run", lambda job: job.plain(math.inf)):
+        assert walktrap_communities(as_networkx(*graph), refine=True, max_size=max_size) == expected
+
+
+@pytest.mark.parametrize("scale", [2.0**-1000, 1, 2.0**1000])
+def test_the_karate_club_gets_its_best_partition_at_any_scale(scale):
+    G = nx.karate_club_graph()
+    found = walktrap_communities(nx.to_numpy_array(G, weight=None) * scale, refine=True)
+    assert nx.community.modularity(G, found, None) == pytest.approx(0.4198, abs=1e-4)
+
+
+def shortfall(graph, resolution=1, **options):
+    """Return by how much the median of five runs of igraph's Leiden is ahead."""
+    (g, weights), labels = graph.to_igraph(), np.empty(graph.n, int)
+    found = walktrap_communities(graph.to_matrix(), refine=True, resolution=resolution, **options)
+    for label, community in enumerate(found):
+        labels[list(community)] = label
+    igraph.set_random_number_generator(random.Random(0))
+    runs = [g.community_leiden("modularity", weights, resolution, n_iterations=2) for _ in range(5)]
+    igraph.set_random_number_generator(random)
+    theirs = statistics.median(g.modularity(run.membership, weights, resolution) for run in runs)
+    return theirs - g.modularity(labels, weights, resolution)
+
+
+@pytest.mark.parametrize("resolution", [0.3, 1, 3])
+@pytest.mark.parametrize("recipe", ["grid 2500", "small_world 2000", "snn 1000", "planted 2000"])
+def test_it_is_as_good_as_leiden(recipe, resolution):
+    assert shortfall(graphs.make(recipe), resolution) < 0.01
+
+
+def test_it_is_as_good_as_leiden_on_public_graphs_from_a_sketch_too(graph_folder):
+    for file in graph_folder.glob("*.npz"):
+        graph = graphs.load(file)
+        if len(graph.edges) < 200_000:
+            options = {"method": "sketch", "seed": 0} if graph.n > 5000 else {}
+            assert shortfall(graph, **options) < 0.01, file.stem
+
+
+def test_a_small_graph_does_not_wait_for_compiling(tmp_path):
+    code = """
+        import sys, networkx as nx
+        found = nx.community.walktrap_communities(nx.karate_club_graph(), refine=True)
+        print(len(found), "nx_walktrap._runtime.jit" in sys.modules)
+    """
+    assert run_python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) == "4 False"
