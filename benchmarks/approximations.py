@@ -1,40 +1,15 @@
-"""The sketch and the paper's sampling, against exact runs and against Leiden."""
+"""The sketch and the paper's sampling, against exact runs."""
 
 import graphs
 import numpy as np
-from measure import igraph_walktrap, leiden, measure, ours, timed
-from report import ratio, seconds, size, table
+from measure import igraph_walktrap, measure, ours, timed
+from report import ratio, seconds, table
 from sklearn.metrics import adjusted_rand_score
 from speed import GENERATED, sized
 
-from nx_walktrap import walktrap_dendrogram, walktrap_distance
+from nx_walktrap import precompile, walktrap_dendrogram, walktrap_distance
 
 HUNDREDFOLD = ("snn10000", "email-Enron", "cond-mat-2005")
-
-
-def million(files):
-    def rows():
-        for source in ("planted 100000", "planted 1000000", *sized(files, 100_000, np.inf)):
-            sketch, rival = measure(ours, source, method="sketch", seed=0), measure(leiden, source)
-            truth, target = graphs.make(source).labels, 1 if source == "planted 1000000" else None
-            both = sketch, rival
-            yield [
-                graphs.name_of(source),
-                *(seconds(each.seconds) for each in both),
-                ratio(rival.seconds / sketch.seconds, target),
-                size(sketch.extra),
-                " / ".join(f"{each.modularity:.3f}" for each in both),
-                ""
-                if truth is None
-                else " / ".join(f"{adjusted_rand_score(truth, each.labels):.3f}" for each in both),
-            ]
-
-    header = ["graph", "sketch", "Leiden", "speed-up", "sketch's memory"]
-    table(
-        "The sketch beside Leiden",
-        [*header, "modularity, sketch / Leiden", "Rand index against the truth"],
-        rows(),
-    )
 
 
 def five_seeds(matrix, exact_labels, **options):
@@ -142,7 +117,7 @@ def convergence():
 
 
 def run(files):
-    million(files)
+    precompile()
     choosing(files)
     small_graphs(files)
     convergence()

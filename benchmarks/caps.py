@@ -1,30 +1,27 @@
-"""Large graphs under `max_memory`."""
+"""Time against `max_memory`."""
 
 import graphs
 import numpy as np
-from measure import igraph_walktrap, measure, ours
-from report import ratio, seconds, size, table
+from matplotlib.figure import Figure
+from measure import baseline, measure, ours
+from report import RESULTS, seconds, size, table, versus
 
-WEB_OPTIONS = {"max_memory": "3GB", "steps": 5}
+CAPS = {"email-Enron": (120, 250, 500, 1000, 2500), "snn10000": (170, 250, 350, 500, 800)}  # MB
+STAND_INS = {"email-Enron": "social 20000", "snn10000": "snn 10000"}
 
 
 def run(files):
-    named = {graphs.name_of(file): file for file in files}
-
-    def row(source, result, options, versus=""):
-        shown = ", ".join(f"{key}={value}" for key, value in options.items())
-        figures = seconds(result.seconds), size(result.peak), f"{result.modularity:.4f}"
-        return [graphs.name_of(source), f"{result.size[1]:,}", shown, *figures, versus]
-
-    def rows():
-        source, cap = named.get("email-Enron", "planted 20000"), {"max_memory": "1GB"}
-        capped, theirs = measure(ours, source, **cap), measure(igraph_walktrap, source)
-        assert np.array_equal(capped.labels, measure(ours, source, n_jobs=2).labels)
-        yield row(source, capped, cap, ratio(theirs.seconds / capped.seconds, 1))
-        cap = {"max_memory": "3GB"}
-        yield row("snn 48000", measure(ours, "snn 48000", **cap), cap)
-        if web := named.get("web-NotreDame-2core"):
-            yield row(web, measure(ours, web, **WEB_OPTIONS), WEB_OPTIONS)
-
-    header = ["graph", "edges", "options", "time", "peak of the process", "modularity", "speed-up"]
-    table("Under a memory cap", header, rows())
+    axes, rows = Figure((6, 3.6), layout="constrained").subplots(), []
+    for source, caps in zip(graphs.pick(files, STAND_INS), CAPS.values(), strict=True):
+        name, free = graphs.name_of(source), measure(ours, source, n_jobs=2)
+        results = [measure(ours, source, repeats=2, max_memory=f"{cap}MB") for cap in caps]
+        axes.plot(caps, [result.seconds for result in results], "-o", label=name)
+        for cap, result in zip(caps, results, strict=True):
+            assert np.array_equal(result.labels, free.labels)
+            before = cap == 1000 and measure(baseline, source, repeats=2, max_memory="1GB")
+            figures = seconds(result.seconds), size(result.extra), versus(before, result, 1.5)
+            rows.append([name, f"{cap:,} MB", *figures])
+    table("Under a cap", ["graph", "max_memory", "time", "memory", "on the baseline"], rows)
+    axes.set(xscale="log", xlabel="max_memory, MB", ylabel="seconds", ylim=(0, None))
+    axes.legend()
+    axes.figure.savefig(RESULTS / "caps.png", dpi=90)

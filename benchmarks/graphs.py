@@ -60,11 +60,16 @@ def planted(n, size=500, inside=8, outside=2, seed=0):
     return Graph(n, edges, labels=np.argsort(name) // size)
 
 
-def snn(n, seed=0):
-    """Points from 14 uneven clusters, joined by the Jaccard index of their 11 nearest."""
+def cells(n, seed=0):
+    """Return points from 14 uneven clusters in 20 dimensions, and their clusters."""
     rng = np.random.default_rng(seed)
     labels = rng.choice(14, n, p=rng.dirichlet(np.full(14, 2.0)))
-    points = rng.normal(scale=1.15, size=(14, 20))[labels] + rng.normal(size=(n, 20))
+    return rng.normal(scale=1.15, size=(14, 20))[labels] + rng.normal(size=(n, 20)), labels
+
+
+def snn(n, seed=0):
+    """Such points, joined by the Jaccard index of their 11 nearest."""
+    points, labels = cells(n, seed)
     nearest = spatial.KDTree(points).query(points, 11, workers=-1)[1]
     sets = sparse.csr_array((np.ones(nearest.size), nearest.ravel(), np.arange(n + 1) * 11), (n, n))
     shared = sparse.triu(sets @ sets.T, 1, format="coo")
@@ -78,8 +83,8 @@ def path(n):
 
 def grid(n):
     side = round(n**0.5)
-    cells = np.arange(side * side).reshape(side, side)
-    tails, heads = np.append(cells[:-1], cells[:, :-1]), np.append(cells[1:], cells[:, 1:])
+    nodes = np.arange(side * side).reshape(side, side)
+    tails, heads = np.append(nodes[:-1], nodes[:, :-1]), np.append(nodes[1:], nodes[:, 1:])
     return Graph(side * side, simple(side * side, tails, heads))
 
 
@@ -105,6 +110,23 @@ def triangles(count):
     return Graph(3 * count, corners.reshape(-1, 2))
 
 
+def social(n, seed=0):
+    """Holme and Kim: preferential attachment of five edges, mostly closing triangles."""
+    return Graph(n, np.array(nx.powerlaw_cluster_graph(n, 5, 0.7, seed).edges))
+
+
+def dense_planted(n):
+    return planted(n, 300, 30, 8)
+
+
+def correlations(n, seed=0):
+    """The absolute correlations of variables that load on 8 factors."""
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(8, 300))[rng.integers(8, size=n)] + rng.normal(size=(n, 300))
+    edges = complete(n).edges
+    return Graph(n, edges, abs(np.corrcoef(values))[tuple(edges.T)])
+
+
 def karate(n):
     """Zachary's club, unweighted: whole at 34, and without its one leaf at 33."""
     club = nx.convert_node_labels_to_integers(nx.k_core(nx.karate_club_graph(), 35 - n))
@@ -114,7 +136,7 @@ def karate(n):
 GENERATORS = {
     make.__name__: make
     for make in (planted, snn, path, grid, small_world, star, complete, triangles, karate)
-}
+} | {make.__name__: make for make in (social, dense_planted, correlations)}
 
 
 def make(source):
@@ -123,6 +145,12 @@ def make(source):
         return load(source)
     kind, size = source.split()
     return GENERATORS[kind](int(size))
+
+
+def pick(files, stand_ins):
+    """List the files that `stand_ins` names; for one that is missing, its recipe, if it has one."""
+    named = {file.stem: file for file in files}
+    return [each for name, recipe in stand_ins.items() if (each := named.get(name, recipe))]
 
 
 def name_of(source):

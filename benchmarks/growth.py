@@ -1,8 +1,8 @@
 """Time and memory against size, and shapes that are hard for Walktrap."""
 
 from matplotlib.figure import Figure
-from measure import igraph_walktrap, measure, ours
-from report import RESULTS, ratio, seconds, size, table
+from measure import baseline, igraph_walktrap, measure, ours
+from report import RESULTS, ratio, seconds, size, table, versus
 
 SIZES = {
     "path": (10_000, 30_000, 100_000, 300_000),
@@ -20,6 +20,7 @@ def ten_times_the_size(kind):
         f"{seconds(small.seconds)} to {seconds(large.seconds)}",
         ratio(large.seconds / small.seconds, most=100 if kind == "small_world" else 20),
         f"{size(small.extra)} to {size(large.extra)}",
+        versus(measure(baseline, f"{kind} {SIZES[kind][-1]}"), large),
     ]
 
 
@@ -27,18 +28,10 @@ def hard_shape(source):
     mine = measure(ours, source)
     patience = max(PATIENCE_SECONDS, round(1.5 * mine.seconds))
     if theirs := measure(igraph_walktrap, source, timeout=patience, repeats=1):
-        return [
-            source,
-            seconds(theirs.seconds),
-            seconds(mine.seconds),
-            ratio(theirs.seconds / mine.seconds, 1),
-        ]
-    return [
-        source,
-        f"stopped at {patience} s",
-        seconds(mine.seconds),
-        f"over {ratio(patience / mine.seconds, 1)}",
-    ]
+        time, speedup = seconds(theirs.seconds), versus(theirs, mine)
+    else:
+        time, speedup = f"stopped at {patience} s", f"over {ratio(patience / mine.seconds, 1)}"
+    return [source, time, seconds(mine.seconds), speedup, versus(measure(baseline, source), mine)]
 
 
 def draw():
@@ -62,9 +55,13 @@ def draw():
 def run(files):
     table(
         "Ten times the size",
-        ["graph", "vertices", "time", "growth", "memory"],
+        ["graph", "vertices", "time", "growth", "memory", "on the baseline"],
         map(ten_times_the_size, SIZES),
     )
     shapes = ["star 20000", "complete 2000", "triangles 100000"]
-    table("Hard shapes", ["graph", "igraph", "ours", "speed-up"], map(hard_shape, shapes))
+    table(
+        "Hard shapes",
+        ["graph", "igraph", "ours", "speed-up", "on the baseline"],
+        map(hard_shape, shapes),
+    )
     draw()

@@ -1,23 +1,31 @@
 """Timing a whole call, with its peak memory, in a process of its own."""
 
+import configparser
+import io
 import multiprocessing
 import pickle
 import statistics
+import subprocess
+import sys
+import tarfile
 import time
+import tomllib
 import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import graphs
+import igraph
 import numpy as np
 import psutil
 from numba.core import event
 from report import RESULTS
 
-STORE = RESULTS / "measurements"
+STORE, BASELINE = RESULTS / "measurements", RESULTS.absolute() / "baseline"
 # A call is repeated up to so many times, for as long as that takes less than the budget.
-REPEATS, BUDGET_SECONDS = 7, 10
+REPEATS, BUDGET_SECONDS = 9, 6
 
 
 class Result(NamedTuple):
@@ -40,6 +48,37 @@ def igraph_walktrap(graph, weights, **options):
     return graph.community_walktrap(weights, **options)
 
 
+def baseline(graph, weights, **options):
+    """The same call in an earlier release: `measure` puts that first on the path."""
+    return ours(graph, weights, **options)
+
+
+def parallel_leiden(graph, weights):
+    import networkit
+
+    if not hasattr(graph, "converted"):  # Once: the median leaves it out.
+        ends = np.array(graph.get_edgelist(), np.uint64).T.copy()
+        data = np.array(weights) if weights else np.ones(graph.ecount())
+        graph.converted = networkit.GraphFromCoo((data, tuple(ends)), graph.vcount(), bool(weights))
+    partition = networkit.community.ParallelLeiden(graph.converted).run().getPartition()
+    return igraph.VertexClustering(graph, np.unique(partition.getVector(), return_inverse=True)[1])
+
+
+def unpack_baseline(commit):
+    """Put an earlier commit of this repository where `baseline` calls will find it."""
+    root, shown = Path(__file__).parents[1], f"{commit}:pyproject.toml"
+    archive = subprocess.check_output(["git", "archive", commit, "nx_walktrap"], cwd=root)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(BASELINE, filter="data")
+    project = tomllib.loads(subprocess.check_output(["git", "show", shown], cwd=root, text=True))
+    entries, info = configparser.ConfigParser(), BASELINE / "nx_walktrap-0.dist-info"
+    entries.read_dict(project["project"]["entry-points"])
+    info.mkdir(exist_ok=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: nx-walktrap\nVersion: 0\n")
+    with (info / "entry_points.txt").open("w") as file:
+        entries.write(file)
+
+
 def leiden(graph, weights):
     return graph.community_leiden("modularity", weights, n_iterations=2)
 
@@ -50,6 +89,8 @@ def measure(call, source, timeout=7200, repeats=REPEATS, **options):
     Suites share their measurements: each is taken once in a run.
     """
     words = [call.__name__, graphs.name_of(source), *(f"{k}={v}" for k, v in options.items())]
+    if call is baseline and not BASELINE.exists():
+        return None
     file = STORE / " ".join(words)
     if not file.exists():
         result = _measure(call, source, timeout, repeats, options)
@@ -63,7 +104,8 @@ def _measure(call, source, timeout, repeats, options):
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(sender, call, source, repeats, options))
-    process.start()
+    with mock.patch.object(sys, "path", [str(BASELINE)] * (call is baseline) + sys.path):
+        process.start()
     sender.close()
     try:
         receiver.recv()  # The graph is built.
@@ -77,26 +119,30 @@ def _measure(call, source, timeout, repeats, options):
 
 def _work(sender, call, source, repeats, options):
     warnings.filterwarnings("ignore", "exact Walktrap on this graph")
-    if call is ours:
-        warm_up()
+    if call in (ours, baseline):
+        warm_up(call)
     graph, weights = graphs.make(source).to_igraph()
     sender.send(None)
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")  # Forget the peak of building the graph.
-    before = psutil.Process().memory_info().rss
     with event.install_recorder("numba:compile") as compiling:
-        seconds, result = timed(lambda: call(graph, weights, **options))
-    times, peak = [seconds], _peak_bytes()
+        (seconds, result), extra, peak = peak_of(
+            lambda: timed(lambda: call(graph, weights, **options))
+        )
+    times = [seconds]
     while len(times) < repeats and sum(times) < BUDGET_SECONDS:
         times.append(timed(lambda: call(graph, weights, **options))[0])
-    labels = (result if call is leiden else result.as_clustering()).membership
+    labels = (result.as_clustering() if hasattr(result, "merges") else result).membership
     modularity, size = graph.modularity(labels, weights), (graph.vcount(), graph.ecount())
     median, compiled = statistics.median(times), bool(compiling.buffer)
-    sender.send(Result(median, peak - before, peak, np.array(labels), modularity, size, compiled))
+    sender.send(Result(median, extra, peak, np.array(labels), modularity, size, compiled))
 
 
-def warm_up():
-    """Load the kernels of the common ways."""
+def warm_up(call):
+    """Load the kernels."""
+    import nx_walktrap
+
+    assert (BASELINE in Path(nx_walktrap.__file__).parents) == (call is baseline)
+    if hasattr(nx_walktrap, "precompile"):
+        nx_walktrap.precompile()
     small = graphs.planted(600, 100).to_igraph()
     for options in (
         {},
@@ -114,7 +160,11 @@ def timed(call):
     return time.perf_counter() - started, result
 
 
-def _peak_bytes():
-    """Linux only."""
+def peak_of(call):
+    """Return the result, and the peak of resident bytes: beyond those before, and in all."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # Forget earlier peaks.
+    before, result = psutil.Process().memory_info().rss, call()
     fields = Path("/proc/self/status").read_text().split()
-    return 1024 * int(fields[fields.index("VmHWM:") + 1])
+    peak = 1024 * int(fields[fields.index("VmHWM:") + 1])
+    return result, peak - before, peak

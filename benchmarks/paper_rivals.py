@@ -8,7 +8,7 @@ import igraph
 import numpy as np
 import paper_graphs
 from matplotlib.figure import Figure
-from measure import timed, warm_up
+from measure import ours, timed, warm_up
 from report import RESULTS, table
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
@@ -81,7 +81,7 @@ def compare(family):
 
 def run(files):
     random.seed(0)  # igraph draws from Python's generator.
-    warm_up()
+    warm_up(ours)
     figure = Figure((10, 7), layout="constrained")
     families = homogeneous, heterogeneous
     for (quality, time), family in zip(figure.subplots(2, 2), families, strict=True):

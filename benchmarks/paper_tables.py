@@ -5,7 +5,7 @@ import itertools
 import graphs
 import numpy as np
 import paper_graphs
-from caps import WEB_OPTIONS
+from long_runs import WEB_OPTIONS
 from measure import igraph_walktrap, measure, ours
 from report import table
 

@@ -41,6 +41,11 @@ def ratio(value, least=None, most=None):
     return f"{text} ({target}{'' if met else ': missed'})"
 
 
+def versus(theirs, mine, least=1):
+    """Write how many times quicker `mine` is than a result that may be missing."""
+    return ratio(theirs.seconds / mine.seconds, least) if theirs else ""
+
+
 def machine():
     memory = size(psutil.virtual_memory().total)
     packages = [f"{name} {version(name)}" for name in ("igraph", "networkx", "numba", "numpy")]

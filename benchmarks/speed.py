@@ -1,58 +1,65 @@
-"""The whole call beside igraph's: large graphs, small graphs, and a first call."""
+"""The whole call beside igraph's: large graphs and small ones."""
 
-import os
 import statistics
-import subprocess
-import sys
-import tempfile
 from functools import partial
 
 import graphs
-from measure import igraph_walktrap, measure, ours, timed
-from report import ratio, seconds, size, table
+from measure import baseline, igraph_walktrap, measure, ours, timed
+from report import ratio, seconds, size, table, versus
 from sklearn.metrics import adjusted_rand_score
 
-from nx_walktrap import cluster_walktrap_py
-from nx_walktrap._readers import read
+from nx_walktrap import cluster_walktrap_py, precompile
 
-TARGETS = {"snn10000": 15, "facebook_combined": 8, "planted10000": 8, "road-bremen": 25}
-TARGETS |= dict.fromkeys(
-    ["ca-HepTh", "pubmed", "as-22july06", "email-Enron", "cond-mat-2005", "power"], 4
-)
+TEN = "facebook_combined power ca-HepTh planted10000 snn10000 pubmed as-22july06 email-Enron"
+TEN += " cond-mat-2005 road-bremen"
 GENERATED = ["planted 100", "planted 5000", "snn 3000", "small_world 5000", "grid 20000"]
+OTHERS = ["social 4000", "social 12000", "planted 15000", "small_world 15000"]
 
 
-def large_graphs(files):
-    speedups = []
+def large_graphs(title, sources):
+    speedups, gains = [], []
 
     def row(source):
         name, theirs = graphs.name_of(source), measure(igraph_walktrap, source)
-        two, one = measure(ours, source, n_jobs=2), measure(ours, source, n_jobs=1)
-        if name in TARGETS:
+        before, two = (measure(call, source, n_jobs=2) for call in (baseline, ours))
+        one = measure(ours, source, repeats=3, n_jobs=1)
+        if name in TEN.split():
             speedups.append(theirs.seconds / two.seconds)
-        convert = partial(read, graphs.make(source).to_networkx(), "weight")
+            gains.append(before and before.seconds / two.seconds)
+        is_above = two.extra > theirs.extra > 1e8
         return [
             name,
             *(f"{count:,}" for count in two.size),
             seconds(theirs.seconds),
             seconds(two.seconds),
-            ratio(theirs.seconds / two.seconds, TARGETS.get(name, 1)),
+            versus(theirs, two, 1 if name in ("power", "cora") else 8),
             ratio(theirs.seconds / one.seconds),
+            versus(before, two),
             size(theirs.extra),
-            size(two.extra),
+            size(two.extra) + " (above igraph's: missed)" * is_above,
             f"{adjusted_rand_score(theirs.labels, two.labels):.3f}",
-            seconds(statistics.median(timed(convert)[0] for _ in range(3))),
         ]
 
     def rows():
-        yield from map(row, sized(files or GENERATED, 2000, 50_000))
+        yield from map(row, sources)
         if speedups:
-            mean = ratio(statistics.geometric_mean(speedups), 10)
-            yield [f"geometric mean of {len(speedups)}", *[""] * 4, mean, *[""] * 5]
+            mean = ratio(statistics.geometric_mean(speedups), 16)
+            gain = ratio(statistics.geometric_mean(gains), 1.4) if all(gains) else ""
+            yield [f"geometric mean of {len(speedups)}", *[""] * 4, mean, "", gain, *[""] * 3]
 
     header = ["graph", "vertices", "edges", "igraph", "ours", "speed-up", "on 1 thread"]
-    header += ["igraph's memory", "ours", "Rand index", "reading NetworkX"]
-    table("Speed", header, rows())
+    table(title, [*header, "on the baseline", "igraph's memory", "ours", "Rand index"], rows())
+
+
+def special_graphs():
+    def row(source, least, **options):
+        before, mine = (measure(call, source, repeats=2, **options) for call in (baseline, ours))
+        figures = seconds(mine.seconds), size(mine.extra), versus(before, mine, least)
+        return [source, options.get("steps", 4), f"{mine.size[1]:,}", *figures]
+
+    rows = row("correlations 4000", 2.5), row("dense_planted 30000", 2, steps=2)
+    header = ["graph", "steps", "edges", "time", "memory", "on the baseline"]
+    table("Dense graphs and short walks", header, rows)
 
 
 def small_graphs(files):
@@ -80,28 +87,14 @@ def small_graphs(files):
     table("Small graphs", header, map(row, sized(files or GENERATED, 0, 1999)))
 
 
-def first_call():
-    def process(code, cache):
-        command, environment = [sys.executable, "-c", code], os.environ | {"NUMBA_CACHE_DIR": cache}
-        return timed(lambda: subprocess.run(command, env=environment, check=True))[0]
-
-    karate = "import networkx as nx; nx.community.walktrap(nx.karate_club_graph())"
-    imports = "import networkx, numba, scipy.sparse"
-    with tempfile.TemporaryDirectory() as cache:
-        times = [(process(imports, cache), process(karate, cache)) for _ in range(5)]
-        base, fresh = map(statistics.median, zip(*times, strict=True))
-        compiling = process(karate.replace("nx.karate_club_graph()", "nx.path_graph(5000)"), cache)
-    row = [seconds(base), seconds(fresh), ratio(fresh / base, most=3), seconds(compiling)]
-    header = ["imports", "karate club", "ratio", "5,000 vertices, with compiling"]
-    table("A process in a fresh install", header, [row])
-
-
 def sized(sources, least, most):
     sizes = {source: graphs.make(source).n for source in sources}
     return [source for source in sorted(sources, key=sizes.get) if least <= sizes[source] <= most]
 
 
 def run(files):
+    precompile()
     small_graphs(files)
-    first_call()
-    large_graphs(files)
+    large_graphs("Speed", sized(files or GENERATED, 2000, 50_000))
+    large_graphs("Generated social and planted graphs", OTHERS)
+    special_graphs()

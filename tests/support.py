@@ -144,7 +144,7 @@ SOURCES = {
     "columns": window_of(lambda n: 16 + math.isqrt(40 * n), patience=0),
     "most of the table": window_of(lambda n: max(2 * n // 3, 32)),
     "dense": window_of(lambda n: n, is_dense=True),
-    "short walks": lambda given, _: problem.Estimate(1, 0, partial(short.merge, given, 9)),
+    "short walks": lambda given, _: problem.Estimate(1, 0, partial(short.merge, given)),
     "differences": window_of(0),
 }
 

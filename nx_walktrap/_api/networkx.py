@@ -194,7 +194,7 @@ def walktrap_stability(
     {steps}
     replicates : int or iterable of graphs, default 100
         Graphs on the same nodes, such as a bootstrap of your own; or how many to draw. A drawn
-        one has each weight multiplied by a random factor, from a gamma distribution of shape 2.
+        one has each weight multiplied by its own exponential random factor.
     {cut}
     {limits}
     {tree}

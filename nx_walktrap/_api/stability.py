@@ -21,7 +21,6 @@ from nx_walktrap._tree.stability import Stability, compare, summarise
 from .clustering import cluster, grow
 
 LOCAL_SECONDS = 1.0  # A shorter job stays here, even with a client.
-_SHAPE = 2.0  # of the gamma distribution, of mean 1, by which weights are multiplied
 _BATCH_SECONDS = 0.02
 
 
@@ -109,10 +108,10 @@ def _batch(run: Run, shared: _Study, replicates: list[Edges | None], first: int)
     results, cut = [], shared.cut
     for index, edges in enumerate(replicates, first):
         generator = np.random.default_rng([shared.settings.seed, index])
-        if edges is None:
+        if edges is None:  # The Bayesian bootstrap, which unlike resampling disconnects nothing.
             weights = shared.edges.weights / (shared.edges.weights.max(initial=0) or 1.0)
             edges = shared.edges._replace(
-                weights=weights * generator.gamma(_SHAPE, size=len(weights))
+                weights=weights * generator.exponential(size=len(weights))
             )
         settings = shared.settings._replace(seed=int(generator.integers(2**53)))
         tree = grow(range(edges.n), edges, settings)

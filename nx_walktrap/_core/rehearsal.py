@@ -29,7 +29,7 @@ def rehearse(settings: Settings) -> None:
         for slots, late_steps in ((0, 0), (128, 0), (400, 0), (512, 1)):
             window.merge(problem, plan._replace(slots=slots, late_steps=late_steps))
         window.merge(problem, plan._replace(slots=192, patience=0))
-        short.merge(problem, 8)
+        short.merge(Problem(run, build_graph(_ring(9000)), settings, 2**30))
 
 
 def _ring(n: int) -> Edges:

@@ -46,8 +46,8 @@ def _is_a(frame: Any, library: str, kind: str) -> bool:
 
 def _from_pandas(frame: Any) -> Table:
     def has_labels(axis: Any) -> bool:
-        is_default = _is_a(axis, "pandas", "RangeIndex") and (axis.start, axis.step) == (0, 1)
-        return axis.name is not None or not is_default
+        is_default = type(axis).__name__ == "RangeIndex" and (axis.start, axis.step) == (0, 1)
+        return not is_default or axis.name is not None
 
     index, header = frame.index, frame.columns
     # `pivot` without `values` puts the name of the values above every column.

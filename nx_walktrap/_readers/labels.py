@@ -69,5 +69,7 @@ def is_counting(labels: Sequence[Any]) -> bool:
 
 def repeated(labels: Sequence[Any]) -> list[Any]:
     """List each label that came before."""
+    if len(set(labels)) == len(labels):
+        return []
     first = {label: at for at, label in reversed(list(enumerate(labels)))}
     return [label for at, label in enumerate(labels) if first[label] != at]

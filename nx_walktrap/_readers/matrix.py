@@ -40,13 +40,16 @@ def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Seque
         )
     check_size(len(nodes), 0, max_memory)
     if not is_sparse:
-        matrix = np.asarray(np.ma.filled(matrix, 0))
+        matrix = matrix if type(matrix) is np.ndarray else np.asarray(np.ma.filled(matrix, 0))
     entries = (_sparse_entries if is_sparse else _dense_entries)(matrix, max_memory)
-    if not all(side.min(initial=0) >= 0 and side.max(initial=0) < math.inf for side in entries[2:]):
-        entries = _without_gaps(entries, nodes, None if is_sparse else matrix.item)
+    is_mirrored = bool((entries[2] == entries[3]).all())
+    for side in entries[2 : 4 - is_mirrored]:
+        if len(side) and not (side.min() >= 0 and side.max() < math.inf):
+            entries = _without_gaps(entries, nodes, None if is_sparse else matrix.item)
+            break
 
     rows, columns, values, mirrored = entries
-    if np.array_equal(values, mirrored):
+    if is_mirrored or not len(values):
         weights = values
     elif _is_symmetric(values, mirrored, matrix.dtype):
         weights = values + (mirrored - values) / 2
@@ -85,9 +88,13 @@ def _dense_entries(matrix: Array, max_memory: int | None) -> _Entries:
         band = np.ascontiguousarray(matrix[first : first + height, first:], np.float64)
         mirror = np.ascontiguousarray(matrix[first:, first : first + height].T, np.float64)
         present = (band != 0) | (mirror != 0)
-        present[:, : len(band)] &= ~np.tri(len(band), k=-1, dtype=bool)
-        rows, columns = (np.add(each, first, dtype=np.int32) for each in np.nonzero(present))
-        parts.append((rows, columns, band[present], mirror[present]))
+        places = np.arange(n - first, dtype=np.int32)
+        present &= places >= places[:height, None]
+        rows, columns = present.nonzero()
+        if n <= height:
+            return rows, columns, band[present], mirror[present]
+        places += first
+        parts.append((places[rows], places[columns], band[present], mirror[present]))
     rows, columns, values, mirrored = map(np.concatenate, zip(*parts, strict=True))
     return rows, columns, values, mirrored
 

@@ -41,7 +41,29 @@ def _has_heavy_diagonal(edges: Edges) -> bool:
     return bool(is_bounded.sum() > 0.95 * len(some) and is_lighter.sum() > 0.25 * len(some))
 
 
+def _has_shortcut(edges: Edges) -> bool:
+    """Look for a third point near both ends of the longest edge, if pairs are listed in order.
+
+    Distances have none, even squared ones. This clears most small graphs in a few microseconds.
+    """
+    n, tails, heads, weights = edges
+    longest = weights[: 4 * n].argmax()
+    ends, most = (tails.item(longest), heads.item(longest)), weights.item(longest)
+    for third in range(n - 1, max(n - 9, -1), -1):
+        detour = 0.0
+        for end in ends:
+            low, high = (end, third) if end < third else (third, end)
+            at = min(low * (2 * n - low - 3) // 2 + high - 1, len(weights) - 1)
+            is_there = tails.item(at) == low and heads.item(at) == high
+            detour += weights.item(at) if is_there else most
+        if detour < most / 2.01:
+            return True
+    return False
+
+
 def _has_distances(edges: Edges) -> bool:
+    if _has_shortcut(edges):
+        return False
     tails, heads, weights = edges.tails, edges.heads, edges.weights
     size = min(edges.n, _SAMPLE)
     if size < edges.n:
@@ -50,16 +72,11 @@ def _has_distances(edges: Edges) -> bool:
         inside = np.flatnonzero(place.take(tails) >= 0)
         inside = inside[place[heads[inside]] >= 0]
         tails, heads, weights = place[tails[inside]], place[heads[inside]], weights[inside]
-    if not len(weights):
-        return False
-    # Among distances, no third point is near both ends of the longest, even if they are squared.
-    longest, third = weights.argmax(), np.zeros((size, size))
-    one, other, most = tails.item(longest), heads.item(longest), weights.item(longest)
-    third[tails, heads] = third[heads, tails] = weights
-    if min((third[one] + third[other]).tolist()) < most / 2.01 or most == weights.min():
-        return False
-    np.fill_diagonal(third, 0)
-    return _is_distance_matrix(third / most)
+    matrix = np.zeros((size, size))
+    matrix[tails, heads] = matrix[heads, tails] = weights
+    np.fill_diagonal(matrix, 0)
+    most = matrix.max()
+    return bool(most > weights.min(initial=most)) and _is_distance_matrix(matrix / most)
 
 
 def _is_distance_matrix(matrix: Floats) -> bool:
@@ -69,14 +86,16 @@ def _is_distance_matrix(matrix: Floats) -> bool:
     columns taken out, the products of the triangles' sides are negative on the whole.
     """
     n, sums = len(matrix), matrix.sum(axis=0)
-    detours = (matrix[:, :, None] + matrix[None]).min(axis=1)
     centred = matrix - (sums[:, None] + sums - sums.sum() / (n - 1)) / (n - 2)
     np.fill_diagonal(centred, 0)
     spread = float(np.square(centred).sum())
-    if spread < 1e-12 or (matrix > 2.01 * detours + 1e-6).any():
+    if spread < 1e-12:
         return False
-    skew = np.einsum("ij,jk,ki", centred, centred, centred) / spread**1.5
+    skew = (centred @ centred * centred).sum() / spread**1.5
     score = skew * n**1.5 / 6**0.5  # In standard deviations for random weights.
-    is_metric = bool((matrix <= detours * 1.02 + 1e-6).all())
-    is_varied = matrix[matrix > 0].min() < 0.25
-    return bool(score < -4 or (score < -1 and is_metric and is_varied))
+    if score > -1:
+        return False
+    detours = (matrix[:, :, None] + matrix[None]).min(axis=1) + 1e-6
+    if score < -4:
+        return bool((matrix <= 2.01 * detours).all())
+    return bool((matrix <= 1.02 * detours).all() and matrix[matrix > 0].min() < 0.25)

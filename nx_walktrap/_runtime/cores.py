@@ -1,4 +1,4 @@
-"""How many threads a call should use, and where they start."""
+"""How many threads a call should use."""
 
 import functools
 import math
@@ -26,7 +26,7 @@ def count_threads(n_jobs: int | None) -> int:
     """Resolve `n_jobs`: -1 is every usable core, and -2 all but one. None also heeds requests."""
     if n_jobs is not None and n_jobs > 0:
         return n_jobs
-    usable = min([len(_affinity()), *_quotas()])
+    usable = min([_allowed(), *_quotas()])
     if n_jobs is not None:
         return max(usable + 1 + n_jobs, 1)
     # OpenMP takes a list, one count for each level of nesting.
@@ -35,9 +35,9 @@ def count_threads(n_jobs: int | None) -> int:
     return max(min([usable // _siblings(), *counts]), 1)
 
 
-def _affinity() -> list[int]:
+def _allowed() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
-    return sorted(affinity(0) if affinity else range(os.cpu_count() or 1))
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 @functools.cache
@@ -66,22 +66,3 @@ def _siblings() -> int:
                 # A loky worker is told its share through the variables.
                 return 1 if "NUMBA_NUM_THREADS" in os.environ else sys.maxsize
     return 1
-
-
-def starting_cores(count: int) -> list[int | None]:
-    """Give each of `count` threads a core to `visit`, if there is one each and none left over."""
-    cores = _affinity()
-    shift = os.getpid() % len(cores)
-    return [*cores[shift:], *cores[:shift]] if 1 < count == len(cores) else [None] * count
-
-
-def visit(core: int | None) -> None:
-    """Move this thread to a core, and leave it free to move on.
-
-    Some schedulers would otherwise wake short tasks on one core, in turn.
-    """
-    if core is not None and sys.platform == "linux":
-        with suppress(OSError):
-            allowed = os.sched_getaffinity(0)
-            os.sched_setaffinity(0, {core})
-            os.sched_setaffinity(0, allowed)

@@ -1,7 +1,8 @@
 """Worker threads.
 
 Kernels release the GIL on plain Python threads, which unlike Numba's pools survive forks and
-concurrent callers. The calling thread waits for them, and so stays free to take Ctrl-C.
+concurrent callers. The calling thread waits for them, and so stays free to take Ctrl-C. None
+is bound to a core, where it could meet another process's.
 """
 
 import itertools
@@ -14,8 +15,6 @@ from contextvars import ContextVar, copy_context
 from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
-
-from .cores import starting_cores, visit
 
 _Result = TypeVar("_Result")
 _Item = TypeVar("_Item")
@@ -32,20 +31,19 @@ class Workers:
         self._threads: list[threading.Thread] = []
         self._stopping: list[bool] = []
         with suppress(RuntimeError):  # Can't start new thread.
-            for core in starting_cores(count):
+            for _ in range(count):
                 thread = threading.Thread(
                     target=copy_context().run,
-                    args=[self._serve, core],
+                    args=[self._serve],
                     name="walktrap",
                     daemon=True,
                 )
                 thread.start()
                 self._threads.append(thread)
 
-    def _serve(self, core: int | None) -> None:
+    def _serve(self) -> None:
         _stopping.set(self._stopping)
         while (job := self._queue.get()) is not None and not self._stopping:
-            visit(core)
             _fulfil(*job)
             del job  # It may hold a large result.
 

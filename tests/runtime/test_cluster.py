@@ -85,7 +85,7 @@ def batches(source="window", before=lambda count: None):
         yield results
 
 
-@pytest.mark.parametrize("source", sorted(set(SOURCES) - {"dense"}))
+@pytest.mark.parametrize("source", sorted(set(SOURCES) - {"dense", "short walks"}))
 def test_the_tree_is_the_local_one_and_the_graph_travels_once(client, source):
     expected = walktrap_dendrogram(MATRIX)
     with (

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from unittest import mock
 
 import joblib
 import numba
@@ -27,7 +26,7 @@ def machine(tmp_path, monkeypatch):
 
     for name in cores._VARIABLES:
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr(cores, "_affinity", lambda: list(range(64)))
+    monkeypatch.setattr(cores, "_allowed", lambda: 64)
     monkeypatch.setattr(cores, "_quotas", cores._quotas.__wrapped__)
     monkeypatch.setattr(cgroups, "MEMBERSHIP", tmp_path / "cgroup")
     monkeypatch.setattr(cgroups, "ROOT", tmp_path)
@@ -74,17 +73,11 @@ def test_joblib_workers_share_the_cores(backend):
 
 
 @linux
-def test_no_thread_stays_bound_to_a_core():
+def test_no_thread_is_bound_to_a_core():
     allowed = os.sched_getaffinity(0)
     workers = threads.Workers(len(allowed))
     assert list(workers.map(os.sched_getaffinity, [0] * 9)) == [allowed] * 9
     workers.stop()
-
-
-def test_processes_do_not_start_their_threads_on_one_core(machine):
-    with mock.patch.object(os, "getpid", side_effect=range(1000, 1009)):
-        assert len({cores.starting_cores(64)[0] for _ in range(8)}) == 8
-        assert cores.starting_cores(4) == [None] * 4
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,9 @@ BYTES_PER_BLOCK = LANE_BYTES + 4 + 10
 MAX_BLOCKS = 2**31 - 1
 _AHEAD = 12
 _READ = 12e-9  # seconds for one block in a distance
-_LAVISH = 1.2  # Memory beyond the frugal amount must buy so much speed.
+# Memory so far beyond the frugal amount must buy so much speed.
+_LEEWAY, _LAVISH = 1.2, 3
+_HERE = 4  # how much more the caller's seconds count than a cluster's
 
 
 def estimate(problem: Problem, to_beat: float) -> Estimate | None:
@@ -39,8 +41,9 @@ def estimate(problem: Problem, to_beat: float) -> Estimate | None:
     is_leaf = np.bincount(graph.low, minlength=n) + np.bincount(graph.high, minlength=n) == 1
     hubs = np.concatenate([graph.low[is_leaf[graph.high]], graph.high[is_leaf[graph.low]]])
     distances = problem.distances + float(np.square(np.bincount(hubs) / 4).sum())
-    seconds = problem.first_pass_seconds + memory * NEW_BYTE + distances * 2 * blocks / n * _READ
-    if problem.frugal(memory) < memory:
+    seconds = memory * NEW_BYTE + distances * 2 * blocks / n * _READ
+    seconds = problem.first_pass_seconds + seconds * (_HERE if problem.run.cluster else 1)
+    if memory > _LEEWAY * problem.frugal(memory):
         seconds *= _LAVISH
     return Estimate(seconds, memory, lambda: _merge(problem))
 

@@ -33,7 +33,7 @@ from ..walks.panel import (
 )
 from ..walks.transition import Transition
 
-_LEAST_TASKS = 128  # if they are still worth their sums
+_LEAST_TASKS = 64  # if they are still worth their sums
 
 
 class Sums(NamedTuple):
@@ -77,7 +77,7 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
     panels, entries = panel_count(len(walk.matrix.scale)), len(walk.matrix.column)
     spare: list[Sums] = []  # New memory is slow to touch.
     # Each batch's sums are as long as the matrix, so it must do much more than read that once.
-    least = 1 + int(max(8 * entries, TASK_WORK / 8) / (work + 1))
+    least = 1 + int(max(16 * entries, TASK_WORK / 4) / (work + 1))
     stride = min(panels_per_task(work, 32 * entries), max(panels // _LEAST_TASKS, least))
     shared: tuple[Any, ...] = walk, pool or empty_pool(0, 0), spare
     if run.cluster:

@@ -74,9 +74,8 @@ class Problem:
         # Of the first pass, and the share of edges that are too short for inner products.
         self.spread, self.cancelled = self._try_first_pass()
         self.first_pass_seconds = 0.7 * self.spread.work * panel_count(n) * MULTIPLY
-        # A guess at how many the Ward loop will ask for: more, the less local the graph is.
+        # A guess at how many the Ward loop will ask for.
         self.distances = min(len(graph.low) + 2 * n, 6 * n)
-        self.distances += int(3 * len(graph.low) * (self.spread.rows / n) ** 2)
 
     def _try_first_pass(self) -> tuple[Spread, float]:
         matrix, n = self.walk.matrix, len(self.graph.degree)

@@ -1,234 +1,226 @@
-"""Distances from short walks, one at a time, for vectors with few but scattered entries.
+"""Distances from the stored vectors of short walks, whose entries are few but scattered.
 
-Those would leave the blocks of a panel nearly empty, and are no dearer to walk than to read. Large
-communities, as far as there is room, keep a *column*: their walk of twice the length but for its
-last step, which from any vertex gives the inner product with it.
+Those would leave the blocks of a panel nearly empty. So each vertex is walked on its own, and a
+community keeps the sum of its members' vectors as an unsorted list of (row, value); or whole, in
+order, once that takes no more room. To compare two lists, one is spread out over all rows.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Array, Floats
 from nx_walktrap._runtime.jit import helper, inline
-from nx_walktrap._runtime.lanes import WIDTH, load, store
+from nx_walktrap._runtime.lanes import load, prefetch, store
+from nx_walktrap._runtime.run import CrowdedOutError, Run
 
 from ..merging.costs import denoise
-from ..merging.driver import merge_all
-from ..merging.state import Ward, start_ward
-from ..walks.transition import Transition
-from .first_pass import edge_distances, first_pass
-from .members import Members, from_inner_product, join_members, single_members, whole_squares
-from .problem import Estimate, Problem
+from ..merging.driver import merge_stored
+from ..merging.lists import Lists, empty_lists, make_room, replace_lists
+from ..merging.state import Ward
+from .problem import NEW_BYTE, Estimate, Problem
 
-_ENTRY = 1.5e-9  # seconds for one entry of S, on one thread
-_BYTES_PER_VERTEX = 130
+_BYTES_PER_ENTRY, _BYTES_PER_VERTEX = 15, 100
+_MARGIN = 1.2  # on the sampled number of entries
+_WALK, _READ = 10e-9, 1e-9  # seconds for an entry of a vector: in each step, and in a distance
+_TASK_ENTRIES = 2**19
 _NONE = -1
-# The places in `ShortWalks.counts`: free columns, vertices without one, the community whose vector
-# is held, and the rows of that.
-_FREE, _LEFT, _HELD, _ROWS = 0, 1, 2, 3
 
 
 def estimate(problem: Problem, to_beat: float) -> Estimate | None:
-    """Offer to walk each distance when it is asked for."""
-    n, first, walk = len(problem.graph.degree), problem.first_pass_seconds, problem.walk
-    if to_beat < 2 * first + 1e-5 * n:
+    """Offer to keep every entry. There are no panels for a cluster to walk."""
+    n, reads = len(problem.graph.degree), len(problem.graph.low) + 6 * problem.distances
+    if problem.run.cluster or to_beat < 0.2 + reads * problem.spread.rows / 16 * _READ:
         return None
-    columns = (problem.frugal(8 * n * n // WIDTH) - _BYTES_PER_VERTEX * n) // (8 * n)
-    if columns < 2:
+    entries, steps = problem.entries, len(problem.walk.coefficients) - 1
+    memory = int(n * (entries * _BYTES_PER_ENTRY + _BYTES_PER_VERTEX))
+    if _MARGIN * memory > problem.room:
         return None
-    steps = len(walk.coefficients) - 1
-    # Until they keep a column, communities are walked from all their members, again and again.
-    small = problem.entries * steps * (10 + n / columns)
-    if to_beat < first + n * small * _ENTRY:
-        return None
-    column = problem.reach(max(2 * steps - 2, 0)).work * max(steps - 1, 1) + columns
-    seconds = first + n * (small + column) * _ENTRY + problem.distances * 1e-6
-    return Estimate(seconds, (8 * columns + _BYTES_PER_VERTEX) * n, lambda: merge(problem, columns))
+    seconds = entries * (n * steps * _WALK + reads * _READ) + memory * NEW_BYTE + 0.2
+    return Estimate(seconds, memory, lambda: merge(problem))
 
 
-def merge(problem: Problem, columns: int) -> Ward:
-    """Merge with room for so many columns."""
-    run, graph, walk = problem.run, problem.graph, problem.walk
-    n, sums = len(graph.degree), first_pass(run, walk, problem.spread.work)
+def merge(problem: Problem) -> Ward:
+    """Walk every vertex, and merge."""
+    run, n = problem.run, len(problem.graph.degree)
     run.drop_workspaces()
-    source = ShortWalks(
-        _Steps(walk.matrix, single_members(walk.matrix.row_of, sums.row[walk.matrix.row_of])),
-        walk.coefficients,
-        np.append(walk.doubled().coefficients[1:], 0.0),
-        np.empty((columns, n)),
-        np.full(2 * n, _NONE, np.int32),
-        np.arange(columns, dtype=np.int32)[::-1].copy(),
-        np.array([columns, n, _NONE, 0], np.int64),
-        *(
-            _Vector(np.zeros(n), np.empty(n), np.empty(n + 1, np.int32), np.zeros(n, np.int8))
-            for _ in range(2)
-        ),
-    )
-    squared = edge_distances(graph, walk.matrix, sums)
-    return merge_all(run, start_ward(graph, squared, problem.settings.strict, False), source)
+    source = Scattered(*_walk(problem), _empty_spread(n))
+
+    @contextmanager
+    def lend() -> Iterator[Scattered]:
+        with run.workspace(_empty_spread, n) as spread:
+            yield source._replace(spread=spread)
+
+    return merge_stored(run, problem.graph, source, problem.settings.strict, lend)
 
 
-class _Steps(NamedTuple):
-    matrix: Transition
-    members: Members
+def _walk(problem: Problem) -> tuple[Lists, Floats]:
+    from scipy import sparse
+
+    run, (matrix, terms, _), n = problem.run, problem.walk, len(problem.graph.degree)
+    kind = np.int32 if len(matrix.column) < 2**31 else np.int64
+    step = sparse.csr_array((matrix.value, matrix.column, matrix.start.astype(kind)), (n, n))
+    # Memory that is never touched costs nothing, so leave the estimate a wide margin.
+    room = int(0.9 * problem.room - _BYTES_PER_VERTEX * n) // _BYTES_PER_ENTRY
+    most = min(int(n * min(4 * problem.entries + 100, n)), room)
+    lists, squares = empty_lists(n, most, n, np.int32, np.float64), np.empty(2 * n)
+
+    def batch(_: Run, first: int, stop: int) -> tuple[int, sparse.csr_array]:
+        rows, places = matrix.row_of[first:stop], np.arange(stop - first + 1, dtype=np.int32)
+        starts = sparse.csr_array((matrix.scale[rows], rows, places), (len(rows), n))
+        vectors = starts * terms[-1]
+        for term in terms[-2::-1]:
+            vectors = vectors @ step + starts * term if term else vectors @ step
+        lengths = lists.length[first:stop] = np.diff(vectors.indptr)
+        owners = np.repeat(places[:-1], lengths)
+        squares[first:stop] = np.bincount(owners, vectors.data**2, len(rows))
+        if (lengths == n).any():
+            vectors.sort_indices()
+        return first, vectors
+
+    stride = min(max(_TASK_ENTRIES, 4 * n), problem.room / 1000) / (problem.entries + 1)
+    for first, vectors in run.phase("walks", batch, (), n, 1 + int(min(stride, n / run.threads))):
+        at = int(lists.start[first])
+        if at + vectors.nnz > most:
+            raise CrowdedOutError
+        lists.start[first : first + len(vectors.indptr)] = at + vectors.indptr.astype(np.int64)
+        lists.keys[at : at + vectors.nnz] = vectors.indices
+        lists.values[at : at + vectors.nnz] = vectors.data
+        run.check_room()
+    size = int(lists.start[n]) * 9 // 8 + 2 * n  # The margin stays untouched.
+    return lists._replace(keys=lists.keys[:size], values=lists.values[:size]), squares
 
 
-class _Vector(NamedTuple):
-    """Dense, with a list of the rows that were reached."""
+def _empty_spread(n: int) -> Floats:
+    """Make one thread's place for a list over all rows.
 
-    now: Floats
-    before: Floats  # by place in `rows`
-    rows: Ints
-    mark: Array
+    Each row has a value, and beside it the community whose value that is. The last number is the
+    community that was spread out last.
+    """
+    return np.full(2 * n + 1, float(_NONE))
 
 
-class ShortWalks(NamedTuple):
+class Scattered(NamedTuple):
     """A source of distances."""
 
-    steps: _Steps
-    coefficients: Floats
-    nearly_doubled: Floats
-    columns: Floats  # each for the sum of a community's vectors
-    place: Ints  # of each community: its column, or _NONE
-    free: Ints  # a stack of places
-    counts: Longs
-    walked: _Vector  # all zero between walks
-    held: _Vector  # A community that has just merged asks for several distances in a row.
+    lists: Lists
+    square: Floats  # of each community: the squared length of its sum
+    spread: Floats
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> float:
-        """Cost: a step from each member of one of the two, or else a walk."""
-        if self.place[b] != _NONE and (self.place[a] == _NONE or size_b > size_a):
-            a, b, size_a, size_b = b, a, size_b, size_a
-        if self.place[a] != _NONE:
-            product = _look_up(self.steps, self.columns[self.place[a]], b, size_b)
-        else:
-            product = _inner_product(self, a, b)
-        squared = from_inner_product(self.steps.members, a, b, product / size_a / size_b)
-        return squared if squared > 0 else _squared_difference(self, a, b, 1 / size_a, -1 / size_b)
+        """Cost: both lists, or one if the other is whole or is still spread out."""
+        squares = self.square[a] / size_a**2 + self.square[b] / size_b**2
+        squared = squares - 2 * _inner_product(self, a, b) / (size_a * size_b)
+        if squared > squares / 1000:
+            return float(squared)
+        return denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
-        """Add the columns, or start to keep one."""
-        if self.place[a] == _NONE:
-            a, b, size_a, size_b = b, a, size_b, size_a
-        # The room must last for those that are still to grow.
-        if (
-            self.place[a] != _NONE
-            or 3 * (size_a + size_b) * self.counts[_FREE] >= self.counts[_LEFT]
-        ):
-            _add_columns(self, a, b, size_a, size_b, merged)
-        join_members(self.steps.members, a, b, size_a, size_b, merged, cost)
+        """Add the two sums."""
+        _add(self, a, b, merged)
 
     def expect(self, community: int, is_next: bool) -> None:
-        """Do nothing: the queue is not sorted ahead for this source."""
-
-
-@helper
-def _walk(
-    steps: _Steps, vector: _Vector, terms: Floats, a: int, b: int, share_a: float, share_b: float
-) -> int:
-    """Walk shares of two communities' members, by Horner's rule, and count the rows reached."""
-    (now, before, rows, mark), (matrix, members), count = vector, steps, 0
-    for power in range(len(terms) - 1, -1, -1):
-        for at in range(count):
-            before[at], now[rows[at]] = now[rows[at]], 0.0
-        for at in range(count):
-            value = before[at]
-            for entry in range(matrix.start[rows[at]], matrix.start[rows[at] + 1]):
-                row = load(matrix.column, entry)
-                store(now, row, load(now, row) + value * load(matrix.value, entry))
-                store(rows, count, row)
-                count += 1 - load(mark, row)
-                store(mark, row, 1)
-        for community, share in ((a, share_a * terms[power]), (b, share_b * terms[power])):
-            row = members.first[community]
-            while share:
-                now[row] += share * matrix.scale[row]
-                rows[count], count, mark[row] = row, count + 1 - mark[row], 1
-                if row == members.last[community]:
-                    break
-                row = members.following[row]
-    return count
+        """Prefetch the list's place, or its head."""
+        if is_next:
+            prefetch(self.lists.keys, self.lists.start[community])
+            prefetch(self.lists.values, self.lists.start[community])
+        else:
+            prefetch(self.lists.start, community)
+            prefetch(self.lists.length, community)
 
 
 @inline
-def _take(vector: _Vector, at: int) -> tuple[int, float]:
-    """Return a row that was reached and its value, and clear it."""
-    row = load(vector.rows, at)
-    value = load(vector.now, row)
-    store(vector.now, row, 0.0)
-    store(vector.mark, row, 0)
-    return row, value
-
-
-@inline
-def _step(matrix: Transition, row: int, values: Floats) -> float:
-    """Return one row of S times `values`."""
-    stepped = 0.0
-    for entry in range(load(matrix.start, row), load(matrix.start, row + 1)):
-        stepped += load(matrix.value, entry) * load(values, load(matrix.column, entry))
-    return stepped
-
-
-@inline
-def _look_up(steps: _Steps, column: Floats, community: int, size: int) -> float:
-    row, product = steps.members.first[community], 0.0
-    for _ in range(size):
-        product += steps.matrix.scale[row] * _step(steps.matrix, row, column)
-        row = steps.members.following[row]
-    return product
+def _entries(source: Scattered, community: int) -> tuple[Array, Array]:
+    rows, values, start, length = source.lists
+    stop = start[community] + length[community]
+    return rows[start[community] : stop], values[start[community] : stop]
 
 
 @helper
-def _inner_product(source: ShortWalks, a: int, b: int) -> float:
-    """Hold the vector of `a`, and take the last step of `b` into it, which writes nothing."""
-    steps, counts, terms, held = source.steps, source.counts, source.coefficients, source.held
-    if counts[_HELD] != a:
-        for at in range(counts[_ROWS]):
-            _take(held, at)
-        counts[_HELD], counts[_ROWS] = a, _walk(steps, held, terms, a, a, 1.0, 0.0)
-    product, late = 0.0, int(terms[0] == 0)
-    for at in range(_walk(steps, source.walked, terms[late:], b, b, 1.0, 0.0)):
-        row, value = _take(source.walked, at)
-        product += value * (_step(steps.matrix, row, held.now) if late else held.now[row])
-    return product
+def _spread_out(source: Scattered, community: int) -> None:
+    (rows, values), spread, owner = _entries(source, community), source.spread, float(community)
+    if spread[-1] != owner:
+        for at in range(len(rows)):
+            store(spread, 2 * load(rows, at), load(values, at))
+            store(spread, 2 * load(rows, at) + 1, owner)
+        spread[-1] = owner
+
+
+@inline
+def _has(source: Scattered, community: int, row: int) -> bool:
+    return bool(load(source.spread, 2 * row + 1) == float(community))
+
+
+@inline
+def _value(source: Scattered, community: int, row: int) -> float:
+    """Read a list that is spread out, without a branch."""
+    is_owner = max(1 - abs(load(source.spread, 2 * row + 1) - community), 0.0)
+    return float(load(source.spread, 2 * row) * is_owner)
 
 
 @helper
-def _squared_difference(
-    source: ShortWalks, a: int, b: int, share_a: float, share_b: float
-) -> float:
+def _inner_product(source: Scattered, a: int, b: int) -> float:
+    """Run through the list of `b`, unless that is whole. The order is never the thread's choice."""
+    length, n = source.lists.length, len(source.spread) // 2
+    if length[b] == n:
+        a, b = b, a
+    (rows, values), even, odd = _entries(source, b), 0.0, 0.0
+    if length[a] == n:
+        whole = _entries(source, a)[1]
+        for at in range(len(rows)):
+            even, odd = odd, even + load(values, at) * load(whole, load(rows, at))
+    else:
+        _spread_out(source, a)
+        for at in range(len(rows)):
+            even, odd = odd, even + load(values, at) * _value(source, a, load(rows, at))
+    return even + odd
+
+
+@helper
+def _squared_difference(source: Scattered, a: int, b: int, scale_a: float, scale_b: float) -> float:
     squared = 0.0
-    for at in range(
-        _walk(source.steps, source.walked, source.coefficients, a, b, share_a, share_b)
-    ):
-        squared += _take(source.walked, at)[1] ** 2
-    return denoise(squared, whole_squares(source.steps.members, a, b))
+    _spread_out(source, a)
+    rows, values = _entries(source, b)
+    for at in range(len(rows)):
+        squared += (_value(source, a, rows[at]) * scale_a - values[at] * scale_b) ** 2
+    _spread_out(source, b)
+    rows, values = _entries(source, a)
+    for at in range(len(rows)):
+        squared += (values[at] * scale_a) ** 2 * (not _has(source, b, rows[at]))
+    return squared
 
 
 @helper
-def _add_columns(source: ShortWalks, a: int, b: int, size_a: int, size_b: int, merged: int) -> None:
-    """Of the two, `a` has a column if either does."""
-    matrix, counts, terms = source.steps.matrix, source.counts, source.nearly_doubled
-    one, other = source.place[a], source.place[b]
-    share_a, share_b = 1.0 if one == _NONE else 0.0, 1.0 if other == _NONE else 0.0
-    if one == _NONE:
-        counts[_FREE] -= 1
-        one = source.free[counts[_FREE]]
-        source.columns[one, :] = 0.0
-    column, source.place[merged] = source.columns[one], one
-    counts[_LEFT] -= int(share_a * size_a + share_b * size_b)
-    if other != _NONE:
-        for row in range(len(column)):
-            column[row] += source.columns[other, row]
-        source.free[counts[_FREE]] = other
-        counts[_FREE] += 1
-        return
-    for at in range(_walk(source.steps, source.walked, terms[:1], a, b, share_a, share_b)):
-        row, value = _take(source.walked, at)
-        column[row] += value
-    for at in range(_walk(source.steps, source.walked, terms[1:], a, b, share_a, share_b)):
-        row, value = _take(source.walked, at)
-        for entry in range(load(matrix.start, row), load(matrix.start, row + 1)):
-            target = load(matrix.column, entry)
-            store(column, target, load(column, target) + value * load(matrix.value, entry))
+def _add(source: Scattered, a: int, b: int, merged: int) -> None:
+    keys, sums, start, length = source.lists
+    n, product = len(source.spread) // 2, _inner_product(source, a, b)
+    source.square[merged] = source.square[a] + source.square[b] + 2 * product
+    make_room(source.lists, merged, min(length[a] + length[b], n))
+    top = start[merged]
+    if length[a] + length[b] >= n:
+        for row in range(n):
+            store(keys, top + row, row)
+            store(sums, top + row, 0.0)
+        for side in (a, b):
+            rows, values = _entries(source, side)
+            for at in range(len(rows)):
+                place = top + load(rows, at)
+                store(sums, place, load(sums, place) + load(values, at))
+        top += n
+    else:
+        _spread_out(source, a)
+        rows, values = _entries(source, b)
+        for at in range(len(rows)):
+            row = load(rows, at)
+            store(keys, top, row)
+            store(sums, top, load(values, at) + _value(source, a, row))
+            store(source.spread, 2 * row + 1, _NONE)
+            top += 1
+        rows, values = _entries(source, a)
+        for at in range(len(rows)):
+            store(keys, top, load(rows, at))
+            store(sums, top, load(values, at))
+            top += _has(source, a, load(rows, at))
+    replace_lists(source.lists, a, b, merged, top - start[merged])

@@ -39,7 +39,7 @@ _AHEAD = 16
 _ENTRY = 3e-9  # seconds for an entry of S times a lane, on one thread
 _CACHED_ROWS = 16_384
 _SPARE = 2**29  # bytes
-_TASK_WORK = 1_000_000
+_TASK_WORK, _LEAST_WORK = 1_000_000, 40_000
 _COLUMNS = 2 * WIDTH  # float32 in a lane
 # Keeps the squares of a vertex of vanishing weight within float32.
 _MOST_SCALE = 1e15
@@ -111,6 +111,8 @@ def project(run: Run, graph: Graph, settings: Settings, room: int) -> Sketch:
     width = 1 if cached else min(lanes, affordable, max(_SPARE // (n * LANE_BYTES), 4))
     spares = [_Strip(empty_lanes(n * width, np.float32), width, 0) for _ in range(1 + cached)]
     rows = 1 + _TASK_WORK * n // (width * len(matrix.column))
+    if width * len(matrix.column) > _LEAST_WORK * run.threads:
+        rows = min(rows, -(-n // run.threads))
 
     def walk(first: int) -> Iterator[None]:
         result = _Strip(vectors, lanes, first)

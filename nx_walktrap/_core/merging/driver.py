@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from .source import Source, expect, squared_distance
 from .state import MERGED, Ward, start_ward
 from .ward import MISSING, advance
 
+# Gives a thread the source with a workspace of its own, if it needs one.
+Lend = Callable[[], AbstractContextManager[Source]]
+
 _SLICE_SECONDS = 0.05
 _FIRST_BUDGET = 1024
 _PAIRS_PER_TASK = 2**13
@@ -24,7 +28,11 @@ _TASK_SECONDS = 7e-4
 
 
 def merge_all(
-    run: Run, ward: Ward, source: Source, supply: Callable[[], Source] | None = None
+    run: Run,
+    ward: Ward,
+    source: Source,
+    supply: Callable[[], Source] | None = None,
+    lend: Lend | None = None,
 ) -> Ward:
     """Run to the end. `supply` finds a missing distance, and gives the source to go on with."""
     most = len(ward.costs) - 1
@@ -38,7 +46,7 @@ def merge_all(
             return ward
         run.progress.reach(int(ward.counts[MERGED]))
         if status == UNSORTED:
-            seconds_each = _next_batch(run, ward, source, seconds_each)
+            seconds_each = _next_batch(run, ward, source, lend, seconds_each)
         elif status == MISSING:
             assert supply is not None
             source = supply()
@@ -48,7 +56,9 @@ def merge_all(
             budget = max(budget // 4, 1)
 
 
-def _next_batch(run: Run, ward: Ward, source: Source, seconds_each: float) -> float:
+def _next_batch(
+    run: Run, ward: Ward, source: Source, lend: Lend | None, seconds_each: float
+) -> float:
     """Prepare a batch. Take and return the seconds of work for each entry, a guess at the next."""
     count, horizon = take_batch(ward.queue)
     stride = max(int(_TASK_SECONDS / seconds_each), 16)
@@ -56,7 +66,8 @@ def _next_batch(run: Run, ward: Ward, source: Source, seconds_each: float) -> fl
 
     def task(first: int) -> None:
         started = time.perf_counter()
-        compute_early(ward, source, horizon, first, min(first + stride, count))
+        with lend() if lend else nullcontext(source) as own:
+            compute_early(ward, own, horizon, first, min(first + stride, count))
         spent.append(time.perf_counter() - started)
 
     if count <= stride:
@@ -67,15 +78,19 @@ def _next_batch(run: Run, ward: Ward, source: Source, seconds_each: float) -> fl
     return max(sum(spent) / max(count, 1), 1e-8)
 
 
-def merge_stored(run: Run, graph: Graph, source: Source, strict: bool) -> Ward:
+def merge_stored(
+    run: Run, graph: Graph, source: Source, strict: bool, lend: Lend | None = None
+) -> Ward:
     """Run from the start on a source that has every distance at hand."""
     squared = np.empty(len(graph.low))
 
     def task(first: int, stop: int) -> None:
-        _measure(source, graph, first, stop, squared)
+        with lend() if lend else nullcontext(source) as own:
+            _measure(own, graph, first, stop, squared)
 
-    run.complete("edges", task, len(squared), _PAIRS_PER_TASK)
-    return merge_all(run, start_ward(graph, squared, strict, True), source)
+    stride = min(1 + len(squared) // (2 * run.threads), _PAIRS_PER_TASK)
+    run.complete("edges", task, len(squared), stride)
+    return merge_all(run, start_ward(graph, squared, strict, True), source, None, lend)
 
 
 @kernel

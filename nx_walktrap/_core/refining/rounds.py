@@ -17,7 +17,7 @@ from .passes import Level, Scratch
 
 _FEWER = 4  # Each level of the tree has so many times fewer subtrees than the one below.
 # Rounds are as many as visit so many edges and vertices, within these bounds.
-_VISITS, _LEAST_ROUNDS, _MOST_ROUNDS = 250_000, 2, 6
+_VISITS, _LEAST_ROUNDS, _MOST_ROUNDS = 250_000, 3, 6
 _PLAIN_VISIT = 6e-6  # seconds
 
 
@@ -76,8 +76,7 @@ class Refinement(compiling.Job):
         mover.move(level, label)
         part = np.full(n, -1, np.int32)
         run.find_components(level, label, part, np.empty(n, np.int32))
-        labels: Ints = part[place32]
-        return labels
+        return part[place32]
 
 
 def _empty_level(n: int, entries: int, size: int) -> Level:
@@ -88,7 +87,8 @@ def _empty_level(n: int, entries: int, size: int) -> Level:
 def _renumber(label: Ints) -> Ints:
     is_used = np.zeros(int(label.max()) + 1, bool)
     is_used[label] = True
-    return (is_used.cumsum(dtype=np.int32) - np.int32(1))[label]
+    number: Ints = is_used.cumsum(dtype=np.int32) - np.int32(1)
+    return number[label]
 
 
 class _Mover:

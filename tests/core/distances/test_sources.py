@@ -1,16 +1,31 @@
 """Each source of exact distances, forced on graphs that the reference can check."""
 
 import re
+import traceback
+from collections import defaultdict
+from contextlib import nullcontext
+from unittest import mock
 
+import graphs
 import networkx as nx
 import numpy as np
 import pytest
 import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SHAPES, SOURCES, assert_same_tree, forced, from_networkx, grow, random_graphs
+from support import (
+    SHAPES,
+    SOURCES,
+    assert_same_tree,
+    forced,
+    from_networkx,
+    grow,
+    random_graphs,
+    window_of,
+)
 
-from nx_walktrap import Series
+from nx_walktrap import Series, walktrap_dendrogram
+from nx_walktrap._runtime.threads import Workers
 
 every_source = pytest.mark.parametrize("source", [*SOURCES, "plain"])
 
@@ -74,3 +89,41 @@ def test_sources_and_threads_change_nothing_on_a_larger_graph(shape):
         assert_same_tree(one, expected)
         assert one.merges.tolist() == three.merges.tolist()
         assert one.delta_sigma.tolist() == three.delta_sigma.tolist()
+
+
+@pytest.mark.parametrize("source", [*SOURCES, "sketch", "sample", "capped"])
+def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
+    matrix, widest = graphs.planted(6000, 100, 12, 2).to_matrix(), defaultdict(int)
+    options = {"method": source} if source in ("sketch", "sample") else {}
+    options |= {"samples": 200} if source == "sample" else {}
+    if source == "sketch":
+        matrix = graphs.planted(20_000).to_matrix()
+    if source in ("dense", "short walks"):
+        matrix = matrix[:2000, :2000]
+    if source == "differences":
+        matrix = graphs.grid(20_000).to_matrix()
+
+    def watching(method):
+        def watched(self, task, items, *rest):
+            frames = [frame for frame, _ in traceback.walk_stack(None)]
+            caller = next(f.f_code for f in frames if "_core" in f.f_code.co_filename)
+            assert len(self._threads) == 16
+            widest[caller.co_qualname] = max(widest[caller.co_qualname], len(items))
+            return method(self, task, items, *rest)
+
+        return watched
+
+    chosen = window_of(2656, patience=0) if source == "columns" else source
+    with (
+        forced(chosen) if source in SOURCES else nullcontext(),
+        mock.patch.object(Workers, "each", watching(Workers.each)),
+        mock.patch.object(Workers, "map", watching(Workers.map)),
+    ):
+        cap = "110MB" if source == "capped" else None
+        walktrap_dendrogram(matrix, n_jobs=16, max_memory=cap, **options)
+    # Not the planner's trial walks, the odd distance that cancels in a table, or a first pass so
+    # short that adding up more tasks would take longer.
+    minor = ("Problem.", "_copy", "first_pass" if source == "differences" else "DifferenceWalks")
+    passes = {name: count for name, count in widest.items() if not name.startswith(minor)}
+    assert passes
+    assert min(passes.values()) >= 16, passes

@@ -47,7 +47,7 @@ class Plan(NamedTuple):
     slots: int
     late_steps: int = 0
     is_dense: bool = False
-    patience: float = 1.5  # times that needless walks may fill the window, before it gives up
+    patience: float = 0.75  # times that needless walks may fill the window, before it gives up
 
 
 def estimate(problem: Problem, to_beat: float) -> Estimate | None:
@@ -86,7 +86,7 @@ def _seconds(problem: Problem, plan: Plan) -> float:
     seconds, first = plan.spread.work * classes / WIDTH * MULTIPLY, problem.first_pass_seconds
     if plan.slots >= _MOST * classes:
         seconds *= 0.45 if plan.late_steps else 0.8 + 1.2 * max(1 - plan.slots / classes, 0)
-        seconds += min(2 * problem.cancelled * m / n, 1) * first
+        seconds += min(4 * problem.cancelled * m / n, 1) * first
     else:
         # The smaller the window, the more often a community comes in, and with the fewer others.
         again = min(1 + classes / (8 * plan.slots + 1), 3)

@@ -5,6 +5,7 @@ no earlier than itself. Blocks are made in rounds, on all threads; a round that 
 what it reads goes through a buffer.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -57,12 +58,15 @@ def compact(run: Run, window: Window, leader: Ints, share: Floats) -> tuple[Ints
 
 def _round(run: Run, window: Window, folding: _Folding, first: int, stop: int, out: Array) -> None:
     stride = 1 + min(_TASK_LANES // len(folding.target), (stop - first) // (2 * run.threads))
+    pieces = -(-run.threads // (stop - first))  # Too few blocks are shared out by their lanes.
 
-    def task(begin: int) -> None:
+    def task(item: tuple[int, int]) -> None:
+        begin, piece = item
         end, tile = min(begin + stride, stop), np.empty(_TILE, np.int32)
-        _fold_blocks(window.values, folding, begin, end, out[origin(begin) - origin(first) :], tile)
+        part = out[origin(begin) - origin(first) :]
+        _fold_blocks(window.values, folding, begin, end, piece, pieces, part, tile)
 
-    run.each(task, range(first, stop, stride))
+    run.each(task, list(itertools.product(range(first, stop, stride), range(pieces))))
 
 
 def _copy(run: Run, lanes: Array, out: Array) -> None:
@@ -75,19 +79,27 @@ def _copy(run: Run, lanes: Array, out: Array) -> None:
 
 @kernel
 def _fold_blocks(
-    values: Floats, folding: _Folding, first: int, stop: int, out: Array, tile: Ints
+    values: Floats,
+    folding: _Folding,
+    first: int,
+    stop: int,
+    piece: int,
+    pieces: int,
+    out: Array,
+    tile: Ints,
 ) -> None:
     target, share = folding.target, folding.share
     for block in range(first, stop):
-        end, base = (block + 1) * WIDTH, origin(block) - origin(first)
-        for slot in range(end):
+        lanes, base = (block + 1) * WIDTH, origin(block) - origin(first)
+        begin, end = lanes * piece // pieces, lanes * (piece + 1) // pieces
+        for slot in range(begin, end):
             store(out, base + slot, zero(out))
         column = 0
         while column < len(target):
             count = 0
             while column < len(target) and count < _TILE:
                 store(tile, count, column)
-                count += (load(target, column) >= 0) & (load(target, column) < end)
+                count += (load(target, column) >= begin) & (load(target, column) < end)
                 column += 1
             for row in folding.by_target[folding.start[block] : folding.start[block + 1]]:
                 lane, weight, at, own = target[row] % WIDTH, share[row], 0, place(row, 0)

@@ -18,7 +18,6 @@ from ...walks.panel import ALL, MULTIPLY, REACHED, Panel, Walk, clear, empty_pan
 from ..members import Members, seed_members, whole_squares
 from ..problem import Problem
 
-_BATCH = 2 * WIDTH
 _DISPATCH = 2e-5  # seconds: a lane's share of handing a batch to the threads
 
 
@@ -31,12 +30,12 @@ def difference_seconds(problem: Problem) -> float:
 
 
 class DifferenceWalks:
-    """Finds the cost that the Ward loop missed, and the next unknown ones with it."""
+    """Finds the cost that the Ward loop missed, and with it the next unknown ones, in `panels`."""
 
-    def __init__(self, run: Run, walk: Walk, members: Members, ward: Ward) -> None:
+    def __init__(self, run: Run, walk: Walk, members: Members, ward: Ward, panels: int) -> None:
         self._run, self._walk, self._members, self._ward = run, walk, members, ward
-        self._upcoming = empty_upcoming(8 * _BATCH)
-        self._jobs = np.empty((_BATCH, 2), np.int32)
+        self._upcoming = empty_upcoming(8 * WIDTH * panels)
+        self._jobs = np.empty((WIDTH * panels, 2), np.int32)
 
     def __call__(self) -> None:
         """Walk one batch."""

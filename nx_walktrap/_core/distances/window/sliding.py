@@ -50,8 +50,10 @@ class Slider:
     ) -> None:
         self._run, self._ward, self._window, self._slots = run, ward, window, slots
         self._products, self._work, self._walk = products, products.work, walk
-        self._differences = DifferenceWalks(run, walk, window.members, ward)
         self._capacity, self._used = len(slots.means.start) - 2, int(window.counts[FILLED])
+        # Beside a table, differences are too few to fill more.
+        panels = 2 if self._capacity else min(max(len(ward.costs) // 1024, 2), 64)
+        self._differences = DifferenceWalks(run, walk, window.members, ward, panels)
         batch = max(self._capacity // _BATCHES, _LEAST_BATCH, WIDTH * run.width)
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
         self._spent = 0.0  # on long lists, since the last compaction

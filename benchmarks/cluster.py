@@ -1,0 +1,94 @@
+"""Two single-threaded Dask workers beside two local threads, and a projection to more."""
+
+import time
+import warnings
+from collections import Counter
+from unittest import mock
+
+import graphs
+import numpy as np
+from distributed import Client, LocalCluster
+from measure import measure, ours, timed
+from report import ratio, seconds, size, table
+
+from nx_walktrap import precompile
+from nx_walktrap._runtime import cluster, parcels
+
+GRAPHS = {"snn10000": "snn 10000", "email-Enron": None}
+LARGE, CAP = "snn 48000", {"max_memory": "3GB"}
+BYTES_PER_SECOND = 1e9  # a network of 10 Gbit
+
+
+def on_cluster(client, source, **options):
+    """Return the result, and what the call took: seconds of each kind, round trips and bytes."""
+    graph, spent = graphs.make(source).to_igraph(), Counter()
+    pack, fetch = parcels.pack, cluster.Cluster._fetch
+
+    def packing(value, kept):
+        parcel = pack(value, kept)
+        spent["out"] += len(parcel) * (1 if kept else len(client.nthreads()))
+        return parcel
+
+    def fetching(self, future):
+        waited, result = timed(lambda: fetch(self, future))
+        arrays = [result] if isinstance(result, np.ndarray) else [*result[0], *result[1]]
+        spent.update(trips=1, waited=waited, back=sum(array.nbytes for array in arrays))
+        return result
+
+    def clocks():
+        return np.array([time.process_time(), sum(client.run(time.process_time).values())])
+
+    with (
+        mock.patch.object(parcels, "pack", packing),
+        mock.patch.object(cluster.Cluster, "_fetch", fetching),
+    ):
+        before = clocks()
+        spent["wall"], result = timed(lambda: ours(*graph, client=client, **options))
+        spent["caller"], spent["workers"] = clocks() - before
+    return result, spent
+
+
+def projected(spent, cores, scale=1.0):
+    """Walks and rows grow with the square of the points; so, to be safe, does the caller's part."""
+    own = spent["wall"] - spent["waited"] + (spent["out"] + spent["back"]) / BYTES_PER_SECOND
+    return seconds(scale**2 * (own + spent["workers"] / cores))
+
+
+def run(files):
+    def row(source, repeats, **options):
+        local = measure(ours, source, **(options or {"n_jobs": 2}))
+        runs = [on_cluster(client, source, **options) for _ in range(repeats)]
+        result, spent = sorted(runs, key=lambda each: each[1]["wall"])[repeats // 2]
+        assert np.array_equal(result.as_clustering().membership, local.labels)
+        name, share = (
+            graphs.name_of(source),
+            spent["workers"] / (spent["workers"] + spent["caller"]),
+        )
+        has_target, figures[name] = name.startswith("snn"), spent
+        return [
+            name,
+            seconds(local.seconds),
+            seconds(spent["wall"]),
+            ratio(spent["wall"] / local.seconds, most=1.5 if has_target else None),
+            f"{share:.0%}" + f" (at least 80%{': missed' * bool(share < 0.8)})" * has_target,
+            seconds(spent["wall"] - spent["waited"]),
+            f"{spent['trips']:,}",
+            size(spent["out"]),
+            size(spent["back"]),
+        ]
+
+    def rows():
+        yield from (row(source, 3) for source in graphs.pick(files, GRAPHS))
+        yield row(LARGE, 1, **CAP)
+
+    precompile()
+    warnings.filterwarnings("ignore", "exact Walktrap on this graph")
+    figures, settings = {}, {"host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as two, Client(two) as client:
+        client.run(precompile)
+        header = ["graph", "2 threads", "2 workers", "ratio", "CPU time on the workers"]
+        table("On a cluster", [*header, "caller's own time", "round trips", "sent", "back"], rows())
+    cases = [(name, spent, 1) for name, spent in figures.items()]
+    cases.append(("snn 250000", figures[LARGE], 250 / 48))
+    rows = [[name, *(projected(spent, k, scale) for k in (16, 64))] for name, spent, scale in cases]
+    table("A projection", ["graph", "16 cores", "64 cores"], rows)
