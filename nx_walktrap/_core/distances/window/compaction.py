@@ -94,13 +94,13 @@ def _fold_blocks(
         begin, end = lanes * piece // pieces, lanes * (piece + 1) // pieces
         for slot in range(begin, end):
             store(out, base + slot, zero(out))
-        column = 0
-        while column < len(target):
+        for corner in range(0, len(target), _TILE):  # Fixed, so that sums are the same in pieces.
             count = 0
-            while column < len(target) and count < _TILE:
+            for column in range(corner, min(corner + _TILE, len(target))):
                 store(tile, count, column)
                 count += (load(target, column) >= begin) & (load(target, column) < end)
-                column += 1
+            if not count:
+                continue
             for row in folding.by_target[folding.start[block] : folding.start[block + 1]]:
                 lane, weight, at, own = target[row] % WIDTH, share[row], 0, place(row, 0)
                 while at < count and load(tile, at) <= row:
