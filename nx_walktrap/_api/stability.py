@@ -91,9 +91,10 @@ def _share_out(run: Run, edges: Edges, settings: Settings, seconds: float) -> Se
         run.connect(settings.client, 2**30)
         assert run.cluster
         return inner._replace(n_jobs=1, max_memory=run.cluster.task_bytes)
-    ample = 2**23 + 8 * edges.n**2 + 500 * len(edges.tails)
-    if run.side_by_side(ample):
-        return inner._replace(n_jobs=1, max_memory=settings.max_memory and ample)
+    cap, n = settings.max_memory, edges.n
+    samples = 0 if settings.method == "exact" else settings.samples or 1024
+    if run.side_by_side(2**23 + 8 * n * n + 500 * len(edges.tails) + 40 * n * samples):
+        return inner._replace(n_jobs=1, max_memory=cap and cap // run.threads)
     return inner
 
 

@@ -16,7 +16,7 @@ from nx_walktrap._runtime.lanes import LANE_BYTES, load, prefetch, store, total,
 from ..merging.costs import denoise
 from ..merging.driver import merge_all
 from ..merging.lists import Lists, empty_lists, make_room, replace_lists
-from ..merging.state import Ward, start_ward
+from ..merging.state import MANY, Ward, start_ward
 from ..walks.panel import panel_count
 from .first_pass import Pool, edge_distances, empty_pool, first_pass
 from .problem import NEW_BYTE, Estimate, Problem
@@ -24,6 +24,7 @@ from .problem import NEW_BYTE, Estimate, Problem
 BYTES_PER_BLOCK = LANE_BYTES + 4 + 10
 MAX_BLOCKS = 2**31 - 1
 _AHEAD = 12
+_BRIEF = 0.002  # seconds
 _READ = 12e-9  # seconds for one block in a distance
 # Memory so far beyond the frugal amount must buy so much speed.
 _LEEWAY, _LAVISH = 1.2, 3
@@ -58,6 +59,7 @@ def _merge(problem: Problem) -> Ward:
     # Memory that is never touched costs nothing, so leave the estimate a wide margin.
     blocks = int(min(n, 4 * problem.spread.rows + 1000) * panel_count(n))
     pool = empty_pool(min(blocks, problem.room // BYTES_PER_BLOCK, MAX_BLOCKS), panel_count(n))
+    run.quick |= problem.first_pass_seconds < _BRIEF and n < MANY  # Threads would have no work.
     sums = first_pass(run, problem.walk, problem.spread.work, pool)
     run.drop_workspaces()
     source = store_vectors(pool, matrix.row_of, sums.row)

@@ -15,7 +15,7 @@ from .queue import Queue, add, empty_queue
 # The places in `Ward.counts`.
 MERGED, DISTANCES = 0, 1
 # From so many vertices on, a queue in tiers is quicker than one heap.
-_MANY = 8192
+MANY = 8192
 
 
 class Ward(NamedTuple):
@@ -43,7 +43,7 @@ def start_ward(graph: Graph, squared_distances: Floats, strict: bool, all_at_han
     Unless the source has `all_at_hand`, the queue stays one heap, for `upcoming` to search.
     """
     n, m = len(graph.degree), len(graph.low)
-    tiered = all_at_hand and n >= _MANY
+    tiered = all_at_hand and n >= MANY
     total = graph.strength.sum()
     ward = Ward(
         empty_pairs(n, m),

@@ -29,9 +29,9 @@ from .table import ALLOWED, DONE, FILLED, Window, is_inside
 
 # In entries of S times a lane, shared among threads: a look-up, which is not, and an entry of
 # the table in compaction.
-_LOOK_UP, _COMPACTION = 12.0, 1.0
+_LOOK_UP, _COMPACTION = 24.0, 0.2
 _LEAST_BATCH = 16 * WIDTH
-_BATCHES, _RESERVE = 12, 4  # A batch, and what compaction frees, are the window over these.
+_BATCHES, _RESERVE = 12, 6  # A batch, and what compaction frees, are the window over these.
 _WALKS_PER_MERGE = 3  # More are needless: a few whole columns would do better.
 
 
@@ -101,7 +101,7 @@ class Slider:
     def _allow(self) -> None:
         """Let look-ups cost about what it takes to do something about them."""
         pairs = self._ward.pairs
-        upkeep = 10 * len(pairs.size) + 2 * len(pairs.records) + 100_000
+        upkeep = 10 * len(pairs.size) + 2 * len(pairs.records) + 400_000
         price = min(2 * self._work, _COMPACTION * self._used**2) + upkeep
         self._window.counts[DONE], self._window.counts[ALLOWED] = 0, price / _LOOK_UP
 
