@@ -27,7 +27,8 @@ class RandomWalk:
 
     def __init__(self, edges: Edges, coefficients: Floats) -> None:
         n, self.coefficients, self.unit = edges.n, coefficients, _unit(edges.weights)
-        weights = edges.weights / self.unit
+        with np.errstate(over="ignore"):  # NumPy 1 sees one in the lanes that it does not use.
+            weights = edges.weights / self.unit
         self.weights = np.where(weights < 2.0**-SPAN, 0.0, weights)
         ends = np.concatenate([edges.tails, edges.heads])
         twice, counts = np.tile(self.weights, 2), np.bincount(ends, minlength=n)

@@ -19,7 +19,7 @@ from . import cache, parcels
 from .memory import format_bytes
 
 _FIRST_WAIT, _LONGEST_WAIT = 5.0, 30.0  # seconds without any worker
-_POLL, _TASK_SECONDS = 0.002, 0.25
+_POLL, _TASK_SECONDS = 0.005, 0.25
 _USABLE = 0.6  # of a worker's memory: above that Dask starts to spill
 
 
