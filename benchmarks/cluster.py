@@ -56,7 +56,7 @@ def projected(spent, cores, scale=1.0):
 
 def run(files):
     def row(source, repeats, **options):
-        local = measure(ours, source, **(options or {"n_jobs": 2}))
+        local = measure(ours, source, n_jobs=2, **options)
         runs = [on_cluster(client, source, **options) for _ in range(repeats)]
         result, spent = sorted(runs, key=lambda each: each[1]["wall"])[repeats // 2]
         assert np.array_equal(result.as_clustering().membership, local.labels)

@@ -4,7 +4,10 @@ import functools
 import math
 import os
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
+
+import psutil
 
 from . import cgroups
 
@@ -30,9 +33,20 @@ def count_threads(n_jobs: int | None) -> int:
     if n_jobs is not None:
         return max(usable + 1 + n_jobs, 1)
     # OpenMP takes a list, one count for each level of nesting.
-    asked = [os.environ.get(name, "").partition(",")[0].strip() for name in _VARIABLES]
+    variables = _variables()
+    asked = [variables.get(name, "").partition(",")[0].strip() for name in _VARIABLES]
     counts = [int(count) for count in asked if count.isdecimal() and int(count)]
     return max(min([usable // _siblings(), *counts]), 1)
+
+
+def _variables() -> Mapping[str, str]:
+    """Read the environment, without what a LocalCluster left in it for its workers' sake."""
+    if "distributed" in sys.modules and "MALLOC_TRIM_THRESHOLD_" in os.environ:
+        with suppress(psutil.Error):
+            at_start = psutil.Process().environ().get("OMP_NUM_THREADS", "")
+            if os.environ.get("OMP_NUM_THREADS") == "1":
+                return {**os.environ, "OMP_NUM_THREADS": at_start}
+    return os.environ
 
 
 def _allowed() -> int:

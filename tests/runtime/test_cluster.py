@@ -29,6 +29,8 @@ pytestmark = [
 ]
 MATRIX = graphs.planted(1500, 100).to_matrix()
 
+THREADS = count_threads(None)  # Before any cluster has changed the environment.
+
 
 @contextmanager
 def new_client(workers, **options):
@@ -231,7 +233,8 @@ def test_a_client_closed_in_the_middle_is_an_error():
         walktrap_dendrogram(MATRIX, client=client)
 
 
-def test_a_call_inside_a_worker_takes_one_thread(client):
+def test_a_call_takes_one_thread_in_a_worker_and_as_many_as_ever_outside(client):
+    assert count_threads(None) == THREADS
     assert client.submit(count_threads, None).result() == 1
 
 

@@ -24,7 +24,7 @@ def machine(tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text)
 
-    for name in cores._VARIABLES:
+    for name in (*cores._VARIABLES, "MALLOC_TRIM_THRESHOLD_"):  # The last is left by Dask.
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(cores, "_allowed", lambda: 64)
     monkeypatch.setattr(cores, "_quotas", cores._quotas.__wrapped__)
