@@ -110,10 +110,8 @@ def _batch(run: Run, shared: _Study, replicates: list[Edges | None], first: int)
     for index, edges in enumerate(replicates, first):
         generator = np.random.default_rng([shared.settings.seed, index])
         if edges is None:  # The Bayesian bootstrap, which unlike resampling disconnects nothing.
-            weights = shared.edges.weights / (shared.edges.weights.max(initial=0) or 1.0)
-            edges = shared.edges._replace(
-                weights=weights * generator.exponential(size=len(weights))
-            )
+            factors = generator.exponential(size=len(shared.edges.tails))
+            edges = shared.edges._replace(weights=shared.edges.relative_weights() * factors)
         settings = shared.settings._replace(seed=int(generator.integers(2**53)))
         tree = grow(range(edges.n), edges, settings)
         if shared.cut.n_communities is not None:  # It may have fallen into more components.

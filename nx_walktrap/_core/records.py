@@ -30,6 +30,10 @@ class Edges(NamedTuple):
         """Reserve the memory of the graph, its matrix and the Ward loop."""
         return _budget(self.n, len(self.tails), max_memory)
 
+    def relative_weights(self) -> Floats:
+        """Divide the weights by the largest, so that no sum of them can overflow."""
+        return self.weights / (float(self.weights.max(initial=0)) or 1.0)
+
     def count_components(self) -> int:
         """Count the connected components; an edge of weight zero connects too."""
         from scipy.sparse import coo_array, csgraph

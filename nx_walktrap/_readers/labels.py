@@ -36,11 +36,11 @@ def _match(
 ) -> dict[int, int]:
     """Pair up those left, where a column's first spelling is one of a single row's."""
     taken, rows_of = set(found.values()), dict[Any, list[int]]()
-    for row in _others(len(rows), taken):
+    for row in unmatched(len(rows), taken):
         for spelling in set(spellings(rows[row])):
             rows_of.setdefault(spelling, []).append(row)
     pairs = {}
-    for column in _others(len(columns), found):
+    for column in unmatched(len(columns), found):
         candidates = rows_of.get(spellings(columns[column])[0], [])
         if len(candidates) == 1 and candidates[0] not in taken:
             pairs[column] = candidates[0]
@@ -48,7 +48,8 @@ def _match(
     return pairs
 
 
-def _others(count: int, taken: Iterable[int]) -> list[int]:
+def unmatched(count: int, taken: Iterable[int]) -> list[int]:
+    """List the places of an axis that are not `taken`."""
     return sorted(set(range(count)).difference(taken))
 
 

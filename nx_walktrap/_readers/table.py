@@ -11,7 +11,7 @@ from nx_walktrap._runtime.arrays import Array, Floats
 from nx_walktrap._runtime.warnings import warn
 
 from .frame import Table
-from .labels import is_counting, match_exactly, match_loosely, repeated
+from .labels import is_counting, match_exactly, match_loosely, repeated, unmatched
 from .weights import as_floats
 
 CONVERTERS = (
@@ -118,7 +118,7 @@ def _could_be_adjacency(table: Table) -> bool:
 def _renamed(table: Table, found: dict[int, int]) -> dict[int, int]:
     """Pair all columns with rows, if the values show that some were only renamed."""
     n = len(table.rows)
-    left = [sorted(set(range(n)).difference(taken)) for taken in (found, found.values())]
+    left = unmatched(n, found), unmatched(n, found.values())
     row_of = found | dict(zip(*left, strict=True))
     part = _sample(table.values, sorted(row_of, key=row_of.__getitem__))
     if _is_symmetric(part) or (not found and _is_triangle(part)):
@@ -142,7 +142,7 @@ def _refuse_ambiguity(table: Table, near: dict[int, int]) -> None:
 
 def _on_the_union(table: Table, found: dict[int, int], max_memory: int | None) -> Aligned:
     """Give a node that is only a source its column, and one that is only a target its row."""
-    extra = [column for column in range(len(table.columns)) if column not in found]
+    extra = unmatched(len(table.columns), found)
     targets, count = [table.columns[column] for column in extra], len(table.rows)
     if all(type(row) is int for row in table.rows):  # A header is text, even if it is numbers.
         with suppress(ValueError):

@@ -121,8 +121,10 @@ class Dendrogram(Record):
         ----------
         {cut}
         """
-        kept = kept_merges(self, n_communities, criterion, resolution, max_size)
-        return cuts.as_sets(self.nodes, cuts.label_vertices(len(self.nodes), self.merges, kept))
+        labels = self.labels(
+            n_communities, criterion=criterion, resolution=resolution, max_size=max_size
+        )
+        return cuts.as_sets(self.nodes, labels)
 
     @documented
     @checks_keywords
@@ -145,8 +147,9 @@ class Dendrogram(Record):
         >>> nx.community.walktrap_dendrogram(nx.path_graph("abcd")).membership()
         {'a': 0, 'b': 0, 'c': 1, 'd': 1}
         """
-        kept = kept_merges(self, n_communities, criterion, resolution, max_size)
-        labels = cuts.label_vertices(len(self.nodes), self.merges, kept)
+        labels = self.labels(
+            n_communities, criterion=criterion, resolution=resolution, max_size=max_size
+        )
         return dict(zip(self.nodes, labels.tolist(), strict=True))
 
     def partitions(self) -> Iterator[tuple[set[Any], ...]]:
@@ -240,7 +243,7 @@ def kept_merges(
 
 def has_strengths(tree: Dendrogram, edges: Edges) -> bool:
     """Whether the vertices' strengths are spread as they were in the tree's graph."""
-    weights = edges.weights / (edges.weights.max(initial=0) or 1.0)
+    weights = edges.relative_weights()
     strength = sum(np.bincount(ends, weights, edges.n) for ends in (edges.tails, edges.heads))
     expected = np.square(strength / (2 * weights.sum() or 1.0)).sum()
     return bool(np.isclose(expected, tree._expected[0], rtol=1e-6, atol=0))

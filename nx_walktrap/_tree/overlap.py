@@ -15,7 +15,7 @@ def overlap(edges: Edges, labels: Longs, threshold: float, most: int | None) -> 
     members, the most strongly tied get in.
     """
     n, sizes, apart = edges.n, np.bincount(labels), edges.tails != edges.heads
-    weights = edges.weights[apart] / (edges.weights.max(initial=0) or 1.0)
+    weights = edges.relative_weights()[apart]
     arcs = sparse.csr_array((weights, (edges.tails[apart], edges.heads[apart])), (n, n))
     pairs = (arcs + arcs.T).tocoo()
     pairs.eliminate_zeros()

@@ -13,7 +13,7 @@ def join_small(edges: Edges, labels: Longs, least: int, most: int, resolution: f
 
     The smallest goes first. One stays if no neighbour can take it within `most` vertices.
     """
-    sizes, weights = np.bincount(labels), edges.weights / (edges.weights.max(initial=0) or 1.0)
+    sizes, weights = np.bincount(labels), edges.relative_weights()
     ends = np.append(labels[edges.tails], labels[edges.heads])
     others, weights = np.roll(ends, len(weights)), np.tile(weights, 2)
     strength = np.bincount(ends, weights, len(sizes)).tolist()

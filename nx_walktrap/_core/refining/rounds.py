@@ -52,12 +52,12 @@ class Refinement(compiling.Job):
         return (2 + self._rounds) * self._visits * _PLAIN_VISIT
 
     def _refine(self, run: Any, deadline: float) -> Ints:
-        n, merges, (_, tails, heads, weights) = self._edges.n, self._merges, self._edges
+        n, merges, (_, tails, heads, _) = self._edges.n, self._merges, self._edges
         place, joined = np.full(n + len(merges), -1, np.int64), np.full(n, -1, np.int64)
         run.order_leaves(merges, np.ones_like(place), place, joined)
         # In the order of the leaves, subtrees are ranges and neighbours stay in the cache.
         place32, level = place[:n].astype(np.int32), _empty_level(n, 2 * len(tails), 1)
-        weights = weights / (weights.max(initial=0) or 1.0)
+        weights = self._edges.relative_weights()
         weights /= 2 * weights.sum() or 1.0
         run.list_neighbours(place32[tails], place32[heads], weights, level, place[:n])
         mover = _Mover(run, n, self._resolution, self._most)
