@@ -16,6 +16,7 @@ from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
 # Modularities this close are tied.
 _TIE = 1e-13
+_MANY_LEVELS = 500
 
 
 def check_cut(n_communities: Any, criterion: Any, resolution: Any, max_size: Any) -> float:
@@ -54,13 +55,19 @@ def best_level(inside: Floats, expected: Floats, resolution: float) -> int:
 
     A vertex without weight changes no modularity, but is no reason to prefer a level.
     """
+    first, stop = 0, len(inside)
+    if stop > _MANY_LEVELS:  # Only levels near the top need the exact comparison.
+        modularity = np.append(0, (inside[1:] - resolution * expected[1:]).cumsum())
+        near = np.flatnonzero(np.append(True, expected[1:] > 0))
+        near = near[~(modularity[near] < modularity[near].max() - 1e-8)]
+        first, stop = int(near[0]), int(near[-1]) + 1
     # In plain Python, because on a small graph NumPy's overhead would be a tenth of the call.
-    best, behind, losses = 0, 0.0, expected.tolist()
-    for level, gain in enumerate(inside.tolist()[1:], 1):
+    best, behind, losses = 0, 0.0, expected[first:stop].tolist()
+    for level, gain in enumerate(inside[first + 1 : stop].tolist(), 1):
         behind += resolution * losses[level] - gain  # How far below the best so far.
         if behind <= _TIE and losses[level] > 0:
             best, behind = level, behind if behind > 0 else 0.0
-    return best
+    return first + best
 
 
 def best_subtrees(

@@ -1,4 +1,5 @@
 import itertools
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from support import ADAPTERS, as_networkx, from_networkx, grow, random_graphs
 
 from nx_walktrap import walktrap_communities, walktrap_dendrogram
+from nx_walktrap._tree import cuts
 
 RESOLUTIONS = st.sampled_from([0, 0.3, 1, 2.5])
 
@@ -89,3 +91,10 @@ def test_without_a_marked_level_eta_gives_the_components(graph):
 def test_scales_needs_a_positive_count():
     with pytest.raises(ValueError, match="k must be a positive integer"):
         walktrap_dendrogram(nx.path_graph(3)).scales(0)
+
+
+@given(random_graphs(), RESOLUTIONS)
+def test_the_search_of_a_tall_tree_finds_the_same_level(graph, resolution):
+    usual = grow(graph).communities(resolution=resolution)
+    with mock.patch.object(cuts, "_MANY_LEVELS", 0):
+        assert grow(graph).communities(resolution=resolution) == usual
