@@ -19,6 +19,7 @@ from scipy import sparse
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram
 from nx_walktrap._core import build, compiled
 from nx_walktrap._core.distances import blocks, plan, problem, short, window
+from nx_walktrap._core.walks.ordering import outside_in
 from nx_walktrap._core.walks.twins import fold_twins
 
 DATA = Path(__file__).parent / "data"
@@ -127,6 +128,8 @@ def window_of(slots, late_steps=0, is_dense=False, patience=math.inf):
 
     def estimate(given, to_beat):
         twins = fold_twins(given.graph, given.walk.matrix)
+        if not (is_dense or late_steps):
+            twins = twins._replace(matrix=outside_in(twins.matrix))
         spread = given.measure_panels(given.walk._replace(matrix=twins.matrix).doubled())
         count = 16 * math.ceil(slots(len(twins.size)) / 16) if callable(slots) else slots
         if is_dense:

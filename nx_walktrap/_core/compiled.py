@@ -60,7 +60,8 @@ def _merge_small(
     panels = panel_count(n)
     sums, pool = zero_sums(walk.matrix), empty_pool(n * panels, panels)
     add_panels(walk, empty_panel(n), 0, panels, sums, pool)
-    ward = start_ward(graph, edge_distances(graph, walk.matrix, sums), strict, True)
+    squared = edge_distances(graph, walk.matrix, sums)
+    ward = start_ward(graph, squared, np.empty(0, np.int32), strict, True)
     advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), 2**62)
     tree = finished_tree(ward, graph, gain)
     return tree.merges, tree.costs, tree.unit, tree.inside, tree.expected, tree.distances

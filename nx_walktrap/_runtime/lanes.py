@@ -63,13 +63,15 @@ def _intrinsic(typer: Callable[..., Any], *kinds: Any, key: Any = None) -> Calla
     return register
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, target: Any) -> Any:
-    """Point at `arguments[0][arguments[1]]`, with no check for a negative index."""
-    array = signature.args[0]
-    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+def _address(
+    context: Any, builder: Any, signature: Any, arguments: Any, target: Any, at: int = 0
+) -> Any:
+    """Point at `arguments[at][arguments[at + 1]]`, with no check for a negative index."""
+    array = signature.args[at]
+    index = context.cast(builder, arguments[at + 1], signature.args[at + 1], types.intp)
     if array.ndim == 2:
         index = builder.mul(index, index.type(_LaneType(array.dtype).width))
-    data = context.make_array(array)(context, builder, arguments[0]).data
+    data = context.make_array(array)(context, builder, arguments[at]).data
     return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
 
 
@@ -94,9 +96,9 @@ def zero(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_constant_null(signature.return_type)
 
 
-def _select(builder: Any, vector: Any, places: Any) -> Any:
+def _select(builder: Any, vector: Any, places: Any, second: Any = None) -> Any:
     mask = ir.Constant(ir.VectorType(_I32, len(places)), list(places))
-    return builder.shuffle_vector(vector, vector, mask)
+    return builder.shuffle_vector(vector, vector if second is None else second, mask)
 
 
 def _spread(context: Any, builder: Any, number: Any, kind: Any, lane: _LaneType) -> Any:
@@ -132,6 +134,27 @@ def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         low, high = range(half), range(half, 2 * half)
         lane = builder.fadd(_select(builder, lane, low), _select(builder, lane, high))
     return context.cast(builder, builder.extract_element(lane, _I32(0)), kind.dtype, types.float64)
+
+
+@_intrinsic(lambda lanes, first, out, at: types.none, *[types.Array, types.Integer] * 2)
+def transpose(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`transpose(lanes, first, out, at)` turns a square of lanes round, perhaps in place."""
+    kind = _lane_of(signature.args[0])
+    lane, places = context.get_value_type(kind), range(kind.width)
+    there = _address(context, builder, signature, arguments, lane)
+    here = _address(context, builder, signature, arguments, lane, 2)
+    rows = [builder.load(builder.gep(there, [_I32(row)]), align=4) for row in places]
+    half = kind.width
+    while half := half // 2:  # Swap the corners of ever smaller squares.
+        upper = [at + (kind.width - half) * bool(at & half) for at in places]
+        for row in (row for row in places if not row & half):
+            rows[row], rows[row + half] = (
+                _select(builder, rows[row], [at + shift for at in upper], rows[row + half])
+                for shift in (0, half)
+            )
+    for row in places:
+        builder.store(rows[row], builder.gep(here, [_I32(row)]), align=4)
+    return context.get_dummy_value()
 
 
 @_intrinsic(lambda array, index: types.none, types.Array, types.Integer)

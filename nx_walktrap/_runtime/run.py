@@ -18,7 +18,7 @@ from .arrays import Array
 from .cluster import Cluster
 from .cores import count_threads
 from .progress import Progress
-from .threads import Workers
+from .threads import WAIT_SECONDS, Workers
 
 _Result = TypeVar("_Result")
 
@@ -123,12 +123,13 @@ class Run:
         task: Callable[[Any], None],
         items: Sequence[Any],
         watch: Callable[[int], None] = lambda begun: None,
+        brief: bool = False,
     ) -> None:
         """Run `task` on every item, as `Workers.each` does."""
         if self.quick:
             deque(map(task, items), maxlen=0)
         else:
-            self._start().each(task, items, watch)
+            self._start().each(task, items, watch, brief)
 
     def _start(self) -> Workers:
         self._workers = self._workers or Workers(self.threads)
@@ -170,7 +171,7 @@ class Run:
             def task(first: int, last: int) -> None:
                 batch(self, *shared, start + first, start + last, part(start + first, start + last))
 
-            self.complete(name, task, count, items.step, grows=True)
+            self.complete(name, task, count, items.step, True, items.step * seconds < WAIT_SECONDS)
             return lambda: None
 
         stride = self.cluster.stride(count, seconds, part(stop - 1, stop).nbytes)
@@ -195,6 +196,7 @@ class Run:
         count: int,
         stride: int,
         grows: bool = False,
+        brief: bool = False,
     ) -> None:
         """Run tasks that return nothing, as a phase if named. If they grow a store, check room."""
         progress = self.progress if name else Progress(False)
@@ -206,9 +208,8 @@ class Run:
 
         progress.begin(name, count)
         watch(0)
-        self.each(
-            lambda first: task(first, min(first + stride, count)), range(0, count, stride), watch
-        )
+        firsts = range(0, count, stride)
+        self.each(lambda first: task(first, min(first + stride, count)), firsts, watch, brief)
         progress.reach(count)
 
     def settle(self) -> None:

@@ -1,8 +1,8 @@
 """Worker threads.
 
 Kernels release the GIL on plain Python threads, which unlike Numba's pools survive forks and
-concurrent callers. The calling thread waits for them, and so stays free to take Ctrl-C. None
-is bound to a core, where it could meet another process's.
+concurrent callers. The calling thread joins in only for brief tasks, and so stays free to take
+Ctrl-C. None is bound to a core, where it could meet another process's.
 """
 
 import itertools
@@ -64,27 +64,39 @@ class Workers:
             pending.extend(itertools.islice(futures, 1))
 
     def each(
-        self, task: Callable[[_Item], None], items: Sequence[_Item], watch: Callable[[int], None]
+        self,
+        task: Callable[[_Item], None],
+        items: Sequence[_Item],
+        watch: Callable[[int], None],
+        brief: bool,
     ) -> None:
         """Run `task` on every item, and now and then `watch` on the number that have begun.
 
-        Workers take the next item by themselves, so a slow one holds up no other.
+        Workers take the next item by themselves, so a slow one holds up no other. If the tasks are
+        `brief`, the caller stands in for one worker: waking a thread takes as long as some do.
         """
         left = deque(items)
 
-        def drain() -> None:
+        def look() -> None:
+            watch(len(items) - len(left))
+
+        def drain(meanwhile: Callable[[], object] = bool) -> None:
             while True:
                 try:
                     item = left.popleft()
                 except IndexError:
                     return
                 task(item)
+                meanwhile()
 
         try:
-            for future in [
-                self._submit(drain) for _ in range(min(len(self._threads), len(items)) or 1)
-            ]:
-                _result(future, lambda: watch(len(items) - len(left)))
+            count = max(min(len(self._threads), len(items)), 1) - brief
+            futures = [self._submit(drain) for _ in range(count)]
+            if brief:
+                drain(look)
+            for future in futures:
+                if not (brief and future.cancel()):
+                    _result(future, look)
         finally:
             left.clear()
 
@@ -109,7 +121,8 @@ def aside(work: Callable[[], _Result]) -> _Result:
 
 def _fulfil(future: "Future[_Result]", work: Callable[[], _Result]) -> None:
     try:
-        future.set_result(work())
+        if future.set_running_or_notify_cancel():
+            future.set_result(work())
     except BaseException as error:
         future.set_exception(error)
 

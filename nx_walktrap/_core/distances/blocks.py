@@ -14,9 +14,9 @@ from nx_walktrap._runtime.jit import allocator, helper, inline, kernel
 from nx_walktrap._runtime.lanes import LANE_BYTES, load, prefetch, store, total, zero
 
 from ..merging.costs import denoise
-from ..merging.driver import merge_all
+from ..merging.driver import begin, merge_all
 from ..merging.lists import Lists, empty_lists, make_room, replace_lists
-from ..merging.state import MANY, Ward, start_ward
+from ..merging.state import MANY, Ward
 from ..walks.panel import panel_count
 from .first_pass import Pool, edge_distances, empty_pool, first_pass
 from .problem import NEW_BYTE, Estimate, Problem
@@ -62,9 +62,11 @@ def _merge(problem: Problem) -> Ward:
     run.quick |= problem.first_pass_seconds < _BRIEF and n < MANY  # Threads would have no work.
     sums = first_pass(run, problem.walk, problem.spread.work, pool)
     run.drop_workspaces()
-    source = store_vectors(pool, matrix.row_of, sums.row)
-    ward = start_ward(graph, edge_distances(graph, matrix, sums), problem.settings.strict, True)
-    return merge_all(run, ward, source)
+    squared, squares = edge_distances(graph, matrix, sums), sums.row
+    del sums
+    source = store_vectors(pool, matrix.row_of, squares)
+    del pool
+    return merge_all(run, begin(graph, squared, problem.settings, True), source)
 
 
 class Blocks(NamedTuple):

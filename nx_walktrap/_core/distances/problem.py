@@ -22,7 +22,6 @@ from ..walks.panel import (
     MULTIPLY,
     PULLS,
     REACHED,
-    TASK_WORK,
     WORK,
     Walk,
     empty_panel,
@@ -103,8 +102,8 @@ class Problem:
         return float((gaps < CANCELLATION * squares)[apart].mean()) if apart.any() else 0.0
 
     def _each(self, walk: Walk, task: Callable[[int], list[int]], items: list[int]) -> Floats:
-        is_brief = len(walk.coefficients) * len(walk.matrix.column) < TASK_WORK
-        return np.array(list(map(task, items) if is_brief else self.run.map(task, items)), float)
+        results = map(task, items) if walk.is_brief else self.run.map(task, items)
+        return np.array(list(results), float)
 
     def measure_panels(self, walk: Walk) -> Spread:
         """Walk a few panels of neighbouring rows."""

@@ -84,7 +84,7 @@ def sample_vectors(run: Run, graph: Graph, settings: Settings, room: int) -> Blo
 
 def merge(run: Run, graph: Graph, settings: Settings, room: int) -> Ward:
     """Build the tree of the sampled vectors."""
-    return merge_stored(run, graph, sample_vectors(run, graph, settings, room), settings.strict)
+    return merge_stored(run, graph, sample_vectors(run, graph, settings, room), settings)
 
 
 def _store(n: int, entries: int, parts: list[tuple[Ints, Floats, Longs]]) -> Blocks:

@@ -53,7 +53,7 @@ def merge(problem: Problem) -> Ward:
         with run.workspace(_empty_spread, n) as spread:
             yield source._replace(spread=spread)
 
-    return merge_stored(run, problem.graph, source, problem.settings.strict, lend)
+    return merge_stored(run, problem.graph, source, problem.settings, lend)
 
 
 def _walk(problem: Problem) -> tuple[Lists, Floats]:

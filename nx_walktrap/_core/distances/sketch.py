@@ -124,7 +124,7 @@ def project(run: Run, graph: Graph, settings: Settings, room: int) -> Sketch:
             _step(matrix, begin, min(begin + rows, n), now, then, terms, ones if power else scale)
 
         for power in range(steps - 1, -1, -1):
-            run.each(partial(task, power), range(0, n, rows))
+            run.each(partial(task, power), range(0, n, rows), brief=True)
             yield
 
     firsts = range(0, lanes, width)
@@ -136,7 +136,7 @@ def project(run: Run, graph: Graph, settings: Settings, room: int) -> Sketch:
 
 def merge(run: Run, graph: Graph, settings: Settings, room: int) -> Ward:
     """Build the tree of the projected vectors."""
-    return merge_stored(run, graph, project(run, graph, settings, room), settings.strict)
+    return merge_stored(run, graph, project(run, graph, settings, room), settings)
 
 
 class _Terms(NamedTuple):

@@ -11,8 +11,10 @@ from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
+from ..records import Settings
 from .cheapest import NO_PAIR, UNSORTED
 from .early import compute_early
+from .leaves import line_up
 from .queue import sort_batch, take_batch
 from .source import Source, expect, squared_distance
 from .state import MERGED, Ward, start_ward
@@ -24,7 +26,14 @@ Lend = Callable[[], AbstractContextManager[Source]]
 _SLICE_SECONDS = 0.05
 _FIRST_BUDGET = 1024
 _PAIRS_PER_TASK = 2**13
-_TASK_SECONDS = 7e-4
+_TASK_SECONDS, _LEAST_STRIDE = 4e-4, 16
+
+
+def begin(graph: Graph, squared_distances: Floats, settings: Settings, all_at_hand: bool) -> Ward:
+    """Start the loop, as `start_ward` does. Only exact walks leave equal leaves equal."""
+    is_exact = settings.method == "exact"
+    behind = line_up(graph, squared_distances) if is_exact else np.empty(0, np.int32)
+    return start_ward(graph, squared_distances, behind, settings.strict, all_at_hand)
 
 
 def merge_all(
@@ -61,7 +70,7 @@ def _next_batch(
 ) -> float:
     """Prepare a batch. Take and return the seconds of work for each entry, a guess at the next."""
     count, horizon = take_batch(ward.queue)
-    stride = max(int(_TASK_SECONDS / seconds_each), 16)
+    stride = max(int(_TASK_SECONDS / seconds_each), _LEAST_STRIDE)
     spent: list[float] = []
 
     def task(first: int) -> None:
@@ -73,13 +82,13 @@ def _next_batch(
     if count <= stride:
         task(0)
     else:
-        run.each(task, range(0, count, stride))
+        run.each(task, range(0, count, stride), brief=stride > _LEAST_STRIDE)
     sort_batch(ward.queue)
     return max(sum(spent) / max(count, 1), 1e-8)
 
 
 def merge_stored(
-    run: Run, graph: Graph, source: Source, strict: bool, lend: Lend | None = None
+    run: Run, graph: Graph, source: Source, settings: Settings, lend: Lend | None = None
 ) -> Ward:
     """Run from the start on a source that has every distance at hand."""
     squared = np.empty(len(graph.low))
@@ -90,7 +99,7 @@ def merge_stored(
 
     stride = min(1 + len(squared) // (2 * run.threads), _PAIRS_PER_TASK)
     run.complete("edges", task, len(squared), stride)
-    return merge_all(run, start_ward(graph, squared, strict, True), source, None, lend)
+    return merge_all(run, begin(graph, squared, settings, True), source, None, lend)
 
 
 @kernel

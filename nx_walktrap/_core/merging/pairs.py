@@ -17,6 +17,7 @@ from nx_walktrap._runtime.lanes import prefetch
 from ..graph import Graph
 from .costs import lance_williams, lower_bound, ward_cost
 from .heap import community_of, heapify, make_tag, pair_of, pop, precedes, sink
+from .leaves import LAST
 from .lists import Lists, empty_lists, lay_out, make_room, replace_lists
 
 ESTIMATED, EXACT, GONE, EARLY = 0, 1, 2, 3
@@ -42,10 +43,12 @@ class Pairs(NamedTuple):
     size: Ints  # of each community: its vertices, or 0 once it has merged
     seen: Ints  # scratch, by community: a pair id plus 1, or 0
     passed: Floats  # the cost and the pair of the dearest entry that has come first
+    behind: Ints  # as from `line_up`; a hub does not list the pairs that wait in line
+    replaced: Floats  # the last estimate that was made exact, and its pair
 
 
 @allocator
-def empty_pairs(n: int, m: int) -> Pairs:
+def empty_pairs(n: int, m: int, behind: Ints) -> Pairs:
     """Allocate for `n` vertices and `m` pairs of them."""
     return Pairs(
         np.empty(m, _RECORD),
@@ -54,6 +57,8 @@ def empty_pairs(n: int, m: int) -> Pairs:
         np.zeros(2 * n, np.int32),
         np.zeros(2 * n, np.int32),
         np.zeros(2),
+        behind,
+        np.full(2, -1.0),
     )
 
 
@@ -61,7 +66,10 @@ def empty_pairs(n: int, m: int) -> Pairs:
 def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
     """Start from single vertices. A distance that is NaN is asked for before any merge."""
     n = len(graph.degree)
-    costs, tags, start, length = pairs.lists
+    (costs, tags, start, length), waits = pairs.lists, pairs.seen
+    for leaf in pairs.behind:
+        if leaf != LAST:
+            waits[leaf] = 1
     for pair in range(len(graph.low)):
         length[graph.low[pair]] += 1
         length[graph.high[pair]] += 1
@@ -77,10 +85,10 @@ def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
         for vertex, other in ((low, high), (high, low)):
             at = start[vertex] + length[vertex]
             costs[at], tags[at] = record["cost"], make_tag(pair, other)
-            length[vertex] += 1
-        pairs.owned[high] += 1
+            length[vertex] += 1 - waits[other]
+        pairs.owned[high] += 1 - waits[low] - waits[high]
     for vertex in range(n):
-        pairs.size[vertex] = 1
+        pairs.size[vertex], waits[vertex] = 1, 0
         heapify(costs, tags, start[vertex], pairs.owned[vertex])
 
 
@@ -109,6 +117,12 @@ def reorder_best(pairs: Pairs, community: int, cost: float) -> None:
     """Give the head of a community's heap another cost."""
     costs, tags, start, _ = pairs.lists
     sink(costs, tags, start[community], pairs.owned[community], 0, cost, tags[start[community]])
+
+
+@inline
+def leaf_behind(pairs: Pairs, community: int) -> int:
+    """Return the leaf that waits for `community` to merge, or LAST."""
+    return int(pairs.behind[community]) if community < len(pairs.behind) else LAST
 
 
 @inline
@@ -160,6 +174,8 @@ def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: 
             costs[top], tags[top] = records[pair]["cost"], make_tag(pair, neighbour)
             top += 1
 
+    top += _call_next(pairs, a, b, merged, cost, strict, top)
+
     count = top - start[merged]
     heapify(costs, tags, start[merged], count)
     replace_lists(lists, a, b, merged, count)
@@ -167,6 +183,24 @@ def merge_pairs(pairs: Pairs, a: int, b: int, merged: int, cost: float, strict: 
     size[merged] = size[a] + size[b]
     size[a] = size[b] = 0
     return due
+
+
+@inline
+def _call_next(pairs: Pairs, a: int, b: int, merged: int, ab: float, strict: bool, at: int) -> bool:
+    """If one of the two heads a line of leaves, list the pair of the next `at` a place."""
+    if leaf_behind(pairs, a) == LAST:
+        a, b = b, a
+    following, (costs, tags, start, _) = leaf_behind(pairs, a), pairs.lists
+    if following == LAST:
+        return False
+    pair = pair_of(tags[start[following]])
+    record = pairs.records[pair]
+    # If the first leaf's estimate proved too high, it merged before the others' were replaced.
+    is_overtaken = pair_of(tags[start[a]]) == pairs.replaced[1] and pairs.replaced[0] > ab
+    record["cost"], record["ends"] = pairs.replaced[0] if is_overtaken else ab, merged ^ following
+    _estimate(pairs.records, pair, (float(pairs.size[b]), 1.0, 1.0), ab, strict)
+    costs[at], tags[at] = record["cost"], make_tag(pair, following)
+    return True
 
 
 @inline

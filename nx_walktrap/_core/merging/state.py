@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats, Longs
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, kernel
 
 from ..graph import Graph
@@ -37,8 +37,10 @@ class Ward(NamedTuple):
 
 
 @allocator
-def start_ward(graph: Graph, squared_distances: Floats, strict: bool, all_at_hand: bool) -> Ward:
-    """Set up a run from the distances between adjacent vertices.
+def start_ward(
+    graph: Graph, squared_distances: Floats, behind: Ints, strict: bool, all_at_hand: bool
+) -> Ward:
+    """Set up a run from the distances between adjacent vertices, and the leaves `behind` them.
 
     Unless the source has `all_at_hand`, the queue stays one heap, for `upcoming` to search.
     """
@@ -46,7 +48,7 @@ def start_ward(graph: Graph, squared_distances: Floats, strict: bool, all_at_han
     tiered = all_at_hand and n >= MANY
     total = graph.strength.sum()
     ward = Ward(
-        empty_pairs(n, m),
+        empty_pairs(n, m, behind),
         empty_queue(n, tiered),
         np.zeros(2, np.int64),
         np.empty((n, 2), np.int64),

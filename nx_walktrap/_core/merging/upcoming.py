@@ -8,11 +8,12 @@ from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, inline, kernel
 
 from .heap import community_of, make_tag, pair_of, pop, push
+from .leaves import LAST
 from .pairs import Pairs
 from .queue import HEAP
 from .state import Ward
 
-_IN_QUEUE, _LAST = 2**31 - 1, 2**63 - 1
+_IN_QUEUE, _NO_RANK = 2**31 - 1, 2**63 - 1
 # The places in `Upcoming.counts`.
 _WAITING, _VISITED, LISTED = 0, 1, 2
 
@@ -78,10 +79,10 @@ def _wait(upcoming: Upcoming, cost: float, tag: int) -> None:
 
 def next_communities(pairs: Pairs, urgent: list[int]) -> Longs:
     """List the communities that have pairs: the `urgent` ones, then by their cheapest."""
-    ranks = np.full(len(pairs.size), _LAST, np.int64)
+    ranks = np.full(len(pairs.size), _NO_RANK, np.int64)
     _rank(pairs, pairs.lists.keys.view(np.int64), ranks)
     ranks[urgent] = -1
-    live = np.flatnonzero(ranks < _LAST)
+    live = np.flatnonzero(ranks < _NO_RANK)
     return live[ranks[live].argsort()]
 
 
@@ -97,3 +98,6 @@ def _rank(pairs: Pairs, cost_bits: Longs, ranks: Longs) -> None:
                     rank = (max(cost_bits[at], 0) + 2**29) >> 30 << 30 | pair
                     ranks[owner] = min(ranks[owner], rank)
                     ranks[other] = min(ranks[other], rank)
+    for leaf, following in enumerate(pairs.behind):
+        if following != LAST and pairs.size[leaf]:
+            ranks[following] = ranks[leaf]

@@ -41,6 +41,7 @@ def _make_exact(ward: Ward, source: Source, pair: int, owner: int) -> bool:
             return False
         record["truth"] = ward_cost(float(size[owner]), float(size[other]), squared)
     ward.counts[DISTANCES] += 1
+    ward.pairs.replaced[0], ward.pairs.replaced[1] = record["cost"], pair
     record["cost"], record["state"] = record["truth"], EXACT
     reorder_best(ward.pairs, owner, record["cost"])
     return True

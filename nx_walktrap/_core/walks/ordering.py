@@ -1,4 +1,4 @@
-"""An order of the rows that keeps neighbours close, so that walks stay in the cache."""
+"""Orders of the rows: neighbours close, so that walks stay in the cache; and the core last."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,12 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, kernel
+from nx_walktrap._runtime.lanes import load
 
 from .transition import Transition, append_entry, empty_transition
 
 _SAMPLE = 16
+_CORE_STEPS = 4
 
 
 class _Groups(NamedTuple):
@@ -37,11 +39,44 @@ def localize(matrix: Transition) -> Transition:
         np.full(n, -1.0),
         np.empty(n, np.int32),
     )
-    local = empty_transition(n, len(matrix.column))
-    order = np.empty(n, np.int32)
-    _order(matrix, groups, rows, order, local.span)
-    _permute(matrix, order, local, np.empty(n, np.int64))
-    return local
+    order, span = np.empty(n, np.int32), np.empty((n, 2), np.int32)
+    _order(matrix, groups, rows, order, span)
+    return _reorder(matrix, order, span)
+
+
+def centrality(matrix: Transition) -> Floats:
+    """Tell how near each row is to the core, by its number of short walks."""
+    walks = np.diff(matrix.start).astype(np.float64)
+    for _ in range(_CORE_STEPS - 1):
+        _add_neighbours(matrix, walks.copy(), walks)
+    return walks
+
+
+def outside_in(matrix: Transition) -> Transition:
+    """Reorder each component of a local S in a few layers, which keep their order within.
+
+    A walk that starts and ends in the outer layers needs few rows for its first and last steps.
+    """
+    walks = centrality(matrix)
+    layer = np.frexp(walks / np.median(walks) * 2)[1] + 1 >> 1
+    if np.count_nonzero(layer != 1) < len(layer) // 8:
+        return matrix
+    return _reorder(matrix, np.lexsort((layer, matrix.span[:, 0])).astype(np.int32), matrix.span)
+
+
+def _reorder(matrix: Transition, order: Ints, span: Ints) -> Transition:
+    moved = empty_transition(len(order), len(matrix.column))
+    _permute(matrix, order, moved, np.empty(len(order), np.int64))
+    return moved._replace(row_of=moved.row_of[matrix.row_of], span=span)
+
+
+@kernel
+def _add_neighbours(matrix: Transition, values: Floats, out: Floats) -> None:
+    for row in range(len(out)):
+        total = 0.0
+        for at in range(load(matrix.start, row), load(matrix.start, row + 1)):
+            total += load(values, load(matrix.column, at))
+        out[row] = total
 
 
 @kernel

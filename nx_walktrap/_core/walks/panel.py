@@ -43,6 +43,11 @@ class Walk(NamedTuple):
     coefficients: Floats  # from the power 0 up
     halt: Longs  # set to abandon the work
 
+    @property
+    def is_brief(self) -> bool:
+        """Whether one panel is less than a task, however far it spreads."""
+        return len(self.coefficients) * len(self.matrix.column) < TASK_WORK
+
     def doubled(self) -> "Walk":
         """Square the polynomial: its entries are the inner products of this one's rows."""
         return self._replace(coefficients=np.convolve(self.coefficients, self.coefficients))
@@ -52,7 +57,7 @@ class Panel(NamedTuple):
     """One thread's workspace. Only reached rows hold meaningful values."""
 
     result: Array
-    spare: Array
+    spare: Array  # in whole squares
     seeds: Array  # the starting values of `seed_rows`
     seed_rows: Ints
     rows: Ints  # those reached
@@ -65,7 +70,7 @@ def empty_panel(n: int) -> Panel:
     """Allocate a workspace for `n` rows."""
     return Panel(
         empty_lanes(n, np.float64),
-        empty_lanes(n, np.float64),
+        empty_lanes(WIDTH * panel_count(n), np.float64),
         empty_lanes(n, np.float64),
         np.empty(n, np.int32),
         np.empty(n, np.int32),
@@ -95,10 +100,13 @@ def seed(panel: Panel, row: int, lane: int, value: float) -> None:
 
 @helper
 def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
-    """Set `panel.result` to f(S) times the seeds, by Horner's rule, where `rank` < `wanted`."""
-    matrix, steps = walk.matrix, len(walk.coefficients) - 1
+    """Set `panel.result` to f(S) times the seeds, by Horner's rule, where `rank` < `wanted`.
+
+    `rank` may go on with the ranks for the steps before the last, as from `widen`.
+    """
+    matrix, steps, n = walk.matrix, len(walk.coefficients) - 1, len(panel.rows)
     now, then = (panel.spare, panel.result) if steps % 2 else (panel.result, panel.spare)
-    first, stop = len(panel.rows), 0
+    first, stop = n, 0
     for place in range(panel.counts[SEEDS]):
         row = panel.seed_rows[place]
         store(now, row, load(panel.seeds, place) * walk.coefficients[steps])
@@ -117,7 +125,8 @@ def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
         if widespread or _PUSH_COST * volume > everything:
             if not widespread:
                 _reach_all(panel, now, first, stop)
-            pull(matrix, first, stop, now, then, rank, ALL if power else wanted)
+            needed = rank[power * n :]
+            pull(matrix, first, stop, now, then, needed, wanted if len(needed) else ALL)
             widespread = True
             panel.counts[WORK] += everything
             panel.counts[PULLS] += 1
@@ -136,6 +145,22 @@ def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
                 store(
                     now, row, load(now, row) + load(panel.seeds, place) * walk.coefficients[power]
                 )
+
+
+def widen(matrix: Transition, rank: Ints) -> Ints:
+    """Append the ranks for the step before the last, which gives the neighbours of those wanted."""
+    ranks = np.tile(rank, 2)
+    _least_around(matrix, rank, ranks[len(rank) :])
+    return ranks
+
+
+@kernel
+def _least_around(matrix: Transition, values: Ints, out: Ints) -> None:
+    for row in range(len(out)):
+        least = ALL
+        for at in range(load(matrix.start, row), load(matrix.start, row + 1)):
+            least = min(least, load(values, load(matrix.column, at)))
+        out[row] = least
 
 
 @helper

@@ -14,9 +14,10 @@ from numpy.polynomial.polynomial import polyval
 from nx_walktrap._runtime.arrays import Ints
 from nx_walktrap._runtime.lanes import WIDTH
 
-from ...merging.driver import merge_all
-from ...merging.state import Ward, start_ward
+from ...merging.driver import begin, merge_all
+from ...merging.state import Ward
 from ...records import NOISE
+from ...walks.ordering import centrality, outside_in
 from ...walks.panel import MULTIPLY, panel_count
 from ...walks.transition import Transition
 from ...walks.twins import Twins, fold_twins
@@ -66,6 +67,8 @@ def estimate(problem: Problem, to_beat: float) -> Estimate | None:
         plan = Plan(twins, Spread(math.inf, n, 0), classes, is_dense=True)
         return Estimate(seconds, memory, partial(merge, problem, plan))
 
+    if len(twins.matrix.column) < _LONG_ROWS * classes:  # Else a walk is soon everywhere.
+        twins = twins._replace(matrix=outside_in(twins.matrix))
     spread = problem.measure_panels(problem.walk._replace(matrix=twins.matrix).doubled())
     wanted = classes + WIDTH * panel_count(classes // 16 + 2 * WIDTH)  # Some spare, for new rows.
     room = problem.frugal(_memory(wanted, n)) - _BYTES_PER_VERTEX * n
@@ -138,7 +141,7 @@ def merge(problem: Problem, plan: Plan) -> Ward:
         squared, squares = walk_edges(problem, twins, vertices)
         if not window.counts[FILLED]:
             window.members.square[:n] = squares
-    ward = start_ward(graph, squared, problem.settings.strict, False)
+    ward = begin(graph, squared, problem.settings, False)
     del squared
     slider = Slider(run, ward, window, slots, products, walk, plan.patience)
     return merge_all(run, ward, window, slider)
@@ -148,7 +151,6 @@ def _first_slots(matrix: Transition, capacity: int) -> Ints:
     """Give each row a slot. If not all fit, those far from the graph's core stay outside."""
     is_inside = np.ones(len(matrix.scale), bool)
     if capacity < len(is_inside):
-        lengths = np.diff(matrix.start)
-        around = np.add.reduceat(lengths[matrix.column], matrix.start[:-1])
-        is_inside[np.argsort(-around, kind="stable")[int(capacity * _FIRST) :]] = False
+        first = int(capacity * _FIRST)
+        is_inside[np.argpartition(-centrality(matrix), first)[first:]] = False
     return np.where(is_inside, is_inside.cumsum() - 1, NONE).astype(np.int32)

@@ -1,6 +1,7 @@
 """Shrinking the table in place: slots are dropped, and each community's are folded into one.
 
-First each block folds its own lanes, which is quick. Then the blocks are folded.
+First each block folds its own lanes, and transposes their squares so that its slots can be added
+as lanes too. Then the blocks are folded.
 New slots keep the order of their first old ones, so a new block is made from old blocks that lie
 no earlier than itself. Blocks are made in rounds, on all threads; a round that would overwrite
 what it reads goes through a buffer.
@@ -12,15 +13,24 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
-from nx_walktrap._runtime.jit import kernel
-from nx_walktrap._runtime.lanes import WIDTH, empty_lanes, load, prefetch, store
+from nx_walktrap._runtime.jit import inline, kernel
+from nx_walktrap._runtime.lanes import (
+    WIDTH,
+    empty_lanes,
+    load,
+    multiply_add,
+    prefetch,
+    store,
+    transpose,
+    zero,
+)
 from nx_walktrap._runtime.run import Run
 
+from ...walks.panel import panel_count
 from .slots import NONE
-from .table import Window, origin, place
+from .table import Window, origin
 
 BUFFER_SHARE = 16  # The buffer is the table over this.
-_TILE = 64  # So many lanes at a time stay in the first-level cache.
 _TASK_LANES = 2**14
 
 
@@ -49,6 +59,7 @@ def compact(run: Run, window: Window, leader: Ints, share: Floats) -> tuple[Ints
     run.each(
         lambda first: _fold_lanes(lanes, folding, first, min(first + stride, old)),
         range(0, old, stride)[::-1],
+        brief=True,
     )
     size = max(origin(blocks) // BUFFER_SHARE, WIDTH * blocks)
     buffer, first = empty_lanes(size, np.float64), 0
@@ -73,10 +84,10 @@ def _round(run: Run, window: Window, folding: _Folding, first: int, stop: int, o
 
     def task(item: tuple[int, int]) -> None:
         begin, piece = item
-        end, part = min(begin + stride, stop), out[origin(begin) - origin(first) :].reshape(-1)
-        _fold_blocks(window.values, folding, begin, end, piece, pieces, part)
+        end, part = min(begin + stride, stop), out[origin(begin) - origin(first) :]
+        _fold_blocks(window.lanes, folding, begin, end, piece, pieces, part)
 
-    run.each(task, list(itertools.product(range(first, stop, stride), range(pieces))))
+    run.each(task, list(itertools.product(range(first, stop, stride), range(pieces))), brief=True)
 
 
 def _copy(run: Run, lanes: Array, out: Array) -> None:
@@ -84,7 +95,7 @@ def _copy(run: Run, lanes: Array, out: Array) -> None:
         part = lanes[first : first + _TASK_LANES // 2]
         out[first : first + len(part)] = part
 
-    run.each(task, range(0, len(lanes), _TASK_LANES // 2))
+    run.each(task, range(0, len(lanes), _TASK_LANES // 2), brief=True)
 
 
 @kernel
@@ -103,34 +114,43 @@ def _fold_lanes(lanes: Array, folding: _Folding, first: int, stop: int) -> None:
                 else:
                     lane = lane + load(lanes, base + target)
                 store(lanes, base + target, lane)
+        for at in range(top, WIDTH * panel_count(top)):
+            store(lanes, base + at, zero(lanes))
+        for corner in range(base, base + top, WIDTH):
+            transpose(lanes, corner, lanes, corner)
+
+
+@inline
+def _lane(old: int, corner: int) -> int:
+    """Return where an old slot has its entries with the 16 new ones from `corner` on."""
+    return origin(old >> 4) + corner + (old & 15)
 
 
 @kernel
 def _fold_blocks(
-    values: Floats, folding: _Folding, first: int, stop: int, piece: int, pieces: int, out: Floats
+    lanes: Array, folding: _Folding, first: int, stop: int, piece: int, pieces: int, out: Array
 ) -> None:
     """Make a piece of each of some new blocks, from old ones whose lanes are folded."""
     target, share, by_target, start, heights = folding
     for block in range(first, stop):
-        lanes, base = (block + 1) * WIDTH, origin(block) - origin(first)
-        begin, end = lanes * piece // pieces, lanes * (piece + 1) // pieces
-        for corner in range(begin, end, _TILE):
-            far = min(corner + _TILE, end)
-            for at in range((base + corner) * WIDTH, (base + far) * WIDTH):
-                store(out, at, 0.0)
-            for old in by_target[start[block] : start[block + 1]]:
-                there, here = place(old, 0), base * WIDTH + target[old] % WIDTH
-                weight, height = share[old], min(far, heights[old // WIDTH])
-                for at in range(corner * WIDTH, height * WIDTH, WIDTH):
-                    prefetch(values, there + at + _TILE * WIDTH)
-                    store(out, here + at, load(out, here + at) + weight * load(values, there + at))
+        base, olds = origin(block) - origin(first), by_target[start[block] : start[block + 1]]
+        begin = (block + 1) * piece // pieces * WIDTH
+        end = (block + 1) * (piece + 1) // pieces * WIDTH
+        for corner in range(begin, end, WIDTH):
+            for at in range(base + corner, base + corner + WIDTH):
+                store(out, at, zero(out))
+            for old in olds:
+                if corner < load(heights, old >> 4):
+                    prefetch(lanes, _lane(old, corner + 2 * WIDTH))
+                    at = base + corner + (load(target, old) & 15)
+                    lane = load(lanes, _lane(old, corner))
+                    store(out, at, multiply_add(lane, load(share, old), load(out, at)))
+            transpose(out, base + corner, out, base + corner)
         # The other triangle's part: slots that lie later than this block's, yet fold into earlier.
-        for old in range(by_target[start[block]] // WIDTH * WIDTH, len(target)):
-            prefetch(
-                values, place(min(old + 2 * WIDTH, len(target) - 1), block * WIDTH + old % WIDTH)
-            )
-            if begin <= target[old] < end:
-                there, here = place(old, block * WIDTH), (base + target[old]) * WIDTH
-                for lane in range(min(heights[old // WIDTH] - block * WIDTH, WIDTH)):
-                    value = share[old] * load(values, there + lane * WIDTH)
-                    store(out, here + lane, load(out, here + lane) + value)
+        for old in range(olds[0] // WIDTH * WIDTH, len(target)):
+            ahead = min(old + 4 * WIDTH, len(target) - 1)
+            if begin <= load(target, ahead) < end:
+                prefetch(lanes, _lane(ahead, block * WIDTH))
+            if begin <= load(target, old) < end:
+                at, lane = base + load(target, old), load(lanes, _lane(old, block * WIDTH))
+                store(out, at, multiply_add(lane, load(share, old), load(out, at)))

@@ -46,7 +46,7 @@ class DifferenceWalks:
                 some = jobs[first : first + WIDTH]
                 _walk_differences(self._walk, panel, self._members, self._ward.pairs, some)
 
-        self._run.each(task, range(0, len(jobs), WIDTH))
+        self._run.each(task, range(0, len(jobs), WIDTH), brief=self._walk.is_brief)
 
 
 @kernel

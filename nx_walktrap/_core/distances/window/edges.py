@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_walktrap._runtime.arrays import Floats, Ints
-from nx_walktrap._runtime.jit import inline, kernel
-from nx_walktrap._runtime.lanes import WIDTH, prefetch
+from nx_walktrap._runtime.jit import helper, inline, kernel
+from nx_walktrap._runtime.lanes import WIDTH, load, prefetch, store
 from nx_walktrap._runtime.run import Run
 
 from ...graph import Graph
 from ...merging.costs import denoise
 from ...records import NOISE
 from ...walks.panel import (
+    ALL,
     Panel,
     Walk,
     clear,
@@ -35,6 +36,8 @@ from ..problem import Problem
 from .rows import Products
 from .slots import NONE
 from .table import Window, place
+
+_LAST_STEPS = 3  # that are taken only near the start, where the walk must end
 
 
 class Vertices(NamedTuple):
@@ -74,26 +77,45 @@ def look_up_edges(
 def _batch(run: Run, walk: Walk, rows: Ints, first: int, stop: int, out: Floats) -> None:
     n = len(walk.matrix.scale)
     with run.workspace(empty_panel, n) as panel:
-        _walk_entries(walk, panel, rows[first * WIDTH : stop * WIDTH], np.ones(n, np.int32), out)
+        ranks = np.full(_LAST_STEPS * n, ALL, np.int32)
+        _walk_entries(walk, panel, rows[first * WIDTH : stop * WIDTH], ranks, out)
 
 
 @kernel
-def _walk_entries(walk: Walk, panel: Panel, rows: Ints, rank: Ints, out: Floats) -> None:
-    """List the inner product for each entry of S in some `rows`. `rank` is all ones."""
+def _walk_entries(walk: Walk, panel: Panel, rows: Ints, ranks: Ints, out: Floats) -> None:
+    """List the inner product for each entry of S in some `rows`."""
     start, column, scale, top = walk.matrix.start, walk.matrix.column, walk.matrix.scale, 0
     for first in range(0, len(rows), WIDTH):
         some = rows[first : first + WIDTH]
         clear(panel)
+        _rank_around(walk.matrix, some, ranks, -first, panel.rows)
         for lane, row in enumerate(some):
             seed(panel, row, lane, scale[row])
-            for at in range(start[row], start[row + 1]):
-                rank[column[at]] = 0
-        propagate(walk, panel, rank, 1)
+        propagate(walk, panel, ranks, 1 - first)
         for lane, row in enumerate(some):
             for at in range(start[row], start[row + 1]):
-                other, rank[column[at]] = column[at], 1
+                other = column[at]
                 out[top] = panel.result[other, lane] * scale[other] if panel.mark[other] else 0.0
                 top += 1
+
+
+@helper
+def _rank_around(matrix: Transition, rows: Ints, ranks: Ints, rank: int, near: Ints) -> None:
+    """Give `rank` to the neighbours of `rows`, and for each earlier step to theirs too."""
+    done, count = 0, len(rows)
+    for at in range(count):
+        near[at] = rows[at]
+    for base in range(0, len(ranks), len(near)):
+        for row in near[:count]:
+            store(ranks, base + row, rank)
+        border, done = near[done:count], count
+        for row in border:
+            for at in range(load(matrix.start, row), load(matrix.start, row + 1)):
+                other = load(matrix.column, at)
+                if load(ranks, base + other) != rank:
+                    store(ranks, base + other, rank)
+                    store(near, count, other)
+                    count += 1
 
 
 @kernel

@@ -16,7 +16,9 @@ from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ...merging.cheapest import first_pair
-from ...merging.state import Ward
+from ...merging.leaves import LAST
+from ...merging.pairs import leaf_behind
+from ...merging.state import MERGED, Ward
 from ...merging.upcoming import LISTED, Upcoming, empty_upcoming, list_next, restart
 from ...walks.panel import Walk, empty_panel
 from ..members import Members
@@ -75,7 +77,7 @@ class ColumnWalks:
                 jobs = batch[first : first + WIDTH]
                 walk_columns(self._doubled, panel, self.source, self._ward.pairs, batch, jobs)
 
-        self._run.each(task, range(0, len(batch), WIDTH))
+        self._run.each(task, range(0, len(batch), WIDTH), brief=self._doubled.is_brief)
         return bool(len(batch))
 
 
@@ -90,6 +92,13 @@ def _choose(ahead: Lookahead, ward: Ward, source: Columns) -> int:
     ahead.chosen[0] = 0
     release(source, source.slot[owner])
     _want(ahead, source, owner, NONE)
+    for side in range(2 * (ward.counts[MERGED] > 0)):
+        leaf = ward.merges[ward.counts[MERGED] - 1, side]
+        for _ in range(len(ahead.jobs) // 2):  # Those in line behind the last tend to follow it.
+            leaf = leaf_behind(ward.pairs, leaf)
+            if leaf == LAST:
+                break
+            _want(ahead, source, leaf, NONE)
 
     restart(upcoming)
     while ahead.chosen[0] < len(ahead.jobs) and list_next(upcoming, ward):

@@ -13,7 +13,7 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats
 from nx_walktrap._runtime.jit import kernel
-from nx_walktrap._runtime.lanes import WIDTH, load, multiply_add, prefetch, store, zero
+from nx_walktrap._runtime.lanes import WIDTH, load, multiply_add, prefetch, store, transpose, zero
 from nx_walktrap._runtime.run import Run
 
 from ...walks.panel import (
@@ -28,10 +28,13 @@ from ...walks.panel import (
     pull,
     seed,
     share_matrix,
+    widen,
 )
 from ...walks.transition import Transition
 from .slots import Means
 from .table import origin
+
+_MANY_BLOCKS = 8  # For so many, it pays to find which rows the last step but one can leave out.
 
 
 class Products(NamedTuple):
@@ -47,9 +50,11 @@ def fill_blocks(
 ) -> Callable[[], None]:
     """Walk the rows of some `blocks` of slots, as `Run.fill` does; a `phase` shows a bar."""
     share_matrix(run, products.walk.matrix)
+    count = blocks.stop - blocks.start
     if run.cluster:  # The window may slide on meanwhile.
         means = copy.deepcopy(means)
-    count = blocks.stop - blocks.start
+    if count >= _MANY_BLOCKS:
+        means = means._replace(first_slot=widen(products.walk.matrix, means.first_slot))
     stride = min(panels_per_task(products.work), 1 + count // (4 * run.threads))
     return run.fill(
         phase,
@@ -137,19 +142,18 @@ def _step(
 @kernel
 def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> None:
     """Copy the block's 16 whole columns, each row over its scale."""
-    begin, end, n = block * WIDTH, min((block + 1) * WIDTH, len(out)), len(out)
+    begin, end, n = block * WIDTH, min((block + 1) * WIDTH, len(matrix.scale)), len(matrix.scale)
     own, last = lanes[origin(block) :], (n - 1) // WIDTH
     for row in range(end):
         prefetch(own, row + 2 * WIDTH)
         store(out, row, load(own, row) * (1 / matrix.scale[row]))
     # The rest is in the later blocks, a transposed square in each.
     for later in range(block + 1, last + 1):
-        coming, square = lanes[origin(min(later + 2, last)) :], lanes[origin(later) + begin :]
+        for at in range(begin, begin + WIDTH):
+            prefetch(lanes, origin(min(later + 3, last)) + at)
+        transpose(lanes, origin(later) + begin, out, later * WIDTH)
         for row in range(later * WIDTH, min((later + 1) * WIDTH, n)):
-            prefetch(coming, begin + row % WIDTH)
-            factor = 1 / matrix.scale[row]
-            for lane in range(WIDTH):
-                out[row, lane] = square[lane, row % WIDTH] * factor
+            store(out, row, load(out, row) * (1 / matrix.scale[row]))
 
 
 @kernel

@@ -54,8 +54,10 @@ class Slider:
         # Beside a table, differences are too few to fill more.
         panels = 2 if self._capacity else min(max(len(ward.costs) // 1024, 2), 64)
         self._differences = DifferenceWalks(run, walk, window.members, ward, panels)
-        batch = max(self._capacity // _BATCHES, _LEAST_BATCH, WIDTH * run.width)
+        self._least = max(_LEAST_BATCH, WIDTH * run.width)
+        batch = max(self._capacity // _BATCHES, self._least)
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
+        self._kept = len(ward.costs)  # how many of the first in rank fitted at the last compaction
         self._spent = 0.0  # on long lists, since the last compaction
         self._debt = self._merged = 0  # walks beyond the usual, as of so many merges
         self._most_debt = patience * self._capacity
@@ -78,7 +80,7 @@ class Slider:
             if not self._coming:
                 self._slide(order)
             if self._run.cluster and not self._columns:
-                self._admit(order, min(self._batch, self._capacity - self._used))
+                self._admit(order, min(self._count_due(order), self._capacity - self._used))
             self._receive(1)
         return self._columns.source if self._columns else window
 
@@ -93,10 +95,15 @@ class Slider:
                 self._run, self._walk, window.members, self._ward, window.values, self._work
             )
             return
-        if self._used + min(self._batch, outside) > self._capacity:
+        if self._used + min(self._count_due(order), outside) > self._capacity:
             reserve = min(max(self._batch, self._capacity // _RESERVE), outside + WIDTH)
             self._compact(order, self._capacity - WIDTH * panel_count(reserve))
-        self._admit(order, min(self._batch, self._capacity - self._used))
+        self._admit(order, min(self._count_due(order), self._capacity - self._used))
+
+    def _count_due(self, order: Longs) -> int:
+        """Size a batch. Those who rank behind the last to be kept would leave again unused."""
+        due = int(np.count_nonzero(self._window.lists.length[order[: self._kept]] == 0))
+        return min(max(WIDTH * panel_count(due), self._least), self._batch)
 
     def _allow(self) -> None:
         """Let look-ups cost about what it takes to do something about them."""
@@ -130,7 +137,8 @@ class Slider:
         self._receive(len(self._coming))
         window, slot_of, used = self._window, self._slots.slot_of, self._used
         leader, share = np.full(used, NONE, np.int32), np.zeros(used)
-        choose_kept(window.lists, order, most, np.zeros(used, np.int32), leader, share)
+        holders = np.zeros(used, np.int32)
+        self._kept = choose_kept(window.lists, order, most, holders, leader, share)
         target, blocks = compact(self._run, window, leader, share)
         slot_of[:] = np.where(slot_of == NONE, NONE, target[slot_of])
         self._used = window.counts[FILLED] = blocks * WIDTH

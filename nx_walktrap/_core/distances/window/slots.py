@@ -65,17 +65,21 @@ def locate(slots: Slots, members: Members, lists: Lists, size: Ints, live: Longs
 @kernel
 def choose_kept(
     lists: Lists, order: Longs, most: int, holders: Ints, leader: Ints, share: Floats
-) -> None:
+) -> int:
     """Keep communities in their `order` while they take `most` slots, and empty the others' lists.
 
     Each slot that is kept gets a `leader`, into which it will be folded with its `share`: the
     first of the slots that its community alone holds, or itself if twins elsewhere hold it too.
+    Return how many of the first would fit, were those outside to come in.
     """
     slots, times, start, length = lists
     for community in order:
         for at in range(start[community], start[community] + length[community]):
             holders[slots[at]] += 1
+    fitting = outside = 0
     for community in order:
+        outside += length[community] == 0
+        fitting += outside < most
         own, first, needed = 0, NONE, 0
         for at in range(start[community], start[community] + length[community]):
             if holders[slots[at]] > 1:
@@ -92,6 +96,7 @@ def choose_kept(
             is_own = holders[slots[at]] == 1
             leader[slots[at]] = first if is_own else slots[at]
             share[slots[at]] = times[at] / own if is_own else 1.0
+    return fitting
 
 
 @kernel
