@@ -33,14 +33,15 @@ _HERE = 4  # how much more the caller's seconds count than a cluster's
 
 def estimate(problem: Problem, to_beat: float) -> Estimate | None:
     """Offer to keep what the first pass walks: best where walks stay local."""
-    graph, n = problem.graph, len(problem.graph.degree)
+    n = len(problem.graph.degree)
     blocks = problem.spread.rows * panel_count(n)
     memory = int(blocks * BYTES_PER_BLOCK)
     if memory > problem.room or blocks > MAX_BLOCKS:
         return None
-    # Every leaf that joins a hub sends the hub's other leaves for a new distance.
-    is_leaf = np.bincount(graph.low, minlength=n) + np.bincount(graph.high, minlength=n) == 1
-    hubs = np.concatenate([graph.low[is_leaf[graph.high]], graph.high[is_leaf[graph.low]]])
+    # A leaf that joins a hub sends the other leaves for a new distance, unless they are equal.
+    start, column = problem.walk.matrix.start, problem.walk.matrix.column
+    leaves = np.flatnonzero(np.diff(start) == 2)
+    hubs = column[start[leaves]] ^ column[start[leaves] + 1] ^ leaves
     distances = problem.distances + float(np.square(np.bincount(hubs) / 4).sum())
     seconds = memory * NEW_BYTE + distances * 2 * blocks / n * _READ
     seconds = problem.first_pass_seconds + seconds * (_HERE if problem.run.cluster else 1)

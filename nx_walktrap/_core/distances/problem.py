@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.arrays import Floats, Ints
 from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
 from ..merging.state import Ward
 from ..records import Settings
-from ..walks.ordering import localize
+from ..walks.ordering import centrality, localize
 from ..walks.panel import (
     MULTIPLY,
     PULLS,
@@ -28,7 +28,7 @@ from ..walks.panel import (
     panel_count,
     walk_from,
 )
-from ..walks.transition import build_transition
+from ..walks.transition import build_transition, is_dense
 from .first_pass import Sums, add_panels, empty_pool, zero_sums
 
 # A squared distance below this share of the squared lengths has lost too many digits in an
@@ -37,7 +37,7 @@ CANCELLATION = 1e-4
 # Up to so many vertices, storing every vector is quicker than planning.
 SMALL = 400
 NEW_BYTE = 0.5e-9  # seconds for the first touch of memory
-_FRUGAL = 0.8
+_FRUGAL = 0.9
 _MODEST_BYTES = 75_000_000
 
 
@@ -70,16 +70,23 @@ class Problem:
             run.halt,
         )
         del matrix
-        # Of the first pass, and the share of edges that are too short for inner products.
-        self.spread, self.cancelled = self._try_first_pass()
+        self._is_full = is_dense(self.walk.matrix) and len(settings.coefficients) > 2
+        self.spread = Spread(len(self.walk.matrix.column) * len(settings.coefficients), n, 0)
+        if not (self.is_small or self._is_full):
+            self.spread = self._trial[0]
         self.first_pass_seconds = 0.7 * self.spread.work * panel_count(n) * MULTIPLY
         # A guess at how many the Ward loop will ask for.
         self.distances = min(len(graph.low) + 2 * n, 6 * n)
 
-    def _try_first_pass(self) -> tuple[Spread, float]:
+    @property
+    def cancelled(self) -> float:
+        """Guess the share of edges that are too short for inner products."""
+        return 0.0 if self.is_small else self._trial[1]
+
+    @cached_property
+    def _trial(self) -> tuple[Spread, float]:
+        """Take a few panels of the first pass."""
         matrix, n = self.walk.matrix, len(self.graph.degree)
-        if self.is_small:
-            return Spread(len(matrix.column) * len(self.walk.coefficients), n, 0), 0.0
         sums, pool, indices = zero_sums(matrix), empty_pool(0, 0), _sample(panel_count(n))
 
         def task(_: int) -> list[int]:
@@ -117,11 +124,15 @@ class Problem:
 
         return Spread(*self._each(walk, task, _sample(panel_count(len(rows)), 4)).mean(axis=0))
 
+    @cached_property
+    def _by_centrality(self) -> Ints:
+        return centrality(self.walk.matrix).argsort().astype(np.int32)
+
     def reach(self, steps: int, panels: int = 1) -> Spread:
-        """Walk from scattered vertices. Of one: the work of a further step, and the rows."""
+        """Walk from vertices of every kind. Of one: the work of a further step, and the rows."""
         n = len(self.graph.degree)
         walk = self.walk._replace(coefficients=np.eye(1, steps + 1, steps)[0])
-        starts = np.linspace(0, n - 1, panels * WIDTH + 2).astype(np.int32)[1:-1]
+        starts = self._by_centrality[_spaced(n, panels * WIDTH)]
 
         def task(index: int) -> list[int]:
             with self.run.workspace(empty_panel, n) as panel:
@@ -135,7 +146,8 @@ class Problem:
     @cached_property
     def entries(self) -> float:
         """Guess how many a vector has."""
-        return self.reach(len(self.walk.coefficients) - 1, 4).rows
+        steps = len(self.walk.coefficients) - 1
+        return len(self.graph.degree) if self._is_full else self.reach(steps, 4).rows
 
     def frugal(self, wanted: int) -> int:
         """Cut `wanted` bytes down to what a run should take, unless the caller set a cap.
@@ -151,5 +163,8 @@ class Problem:
 
 
 def _sample(panels: int, most: int = 16) -> list[int]:
-    count = min(2 + panels // 256, most)
-    return [(2 * each + 1) * panels // (2 * count) for each in range(count)]
+    return _spaced(panels, min(2 + panels // 256, most))
+
+
+def _spaced(stop: int, count: int) -> list[int]:
+    return [(2 * each + 1) * stop // (2 * count) for each in range(count)]

@@ -8,7 +8,7 @@ from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, kernel
 from nx_walktrap._runtime.lanes import load
 
-from .transition import Transition, append_entry, empty_transition
+from .transition import Transition, append_entry, empty_transition, is_dense
 
 _SAMPLE = 16
 _CORE_STEPS = 4
@@ -41,7 +41,7 @@ def localize(matrix: Transition) -> Transition:
     )
     order, span = np.empty(n, np.int32), np.empty((n, 2), np.int32)
     _order(matrix, groups, rows, order, span)
-    return _reorder(matrix, order, span)
+    return matrix if is_dense(matrix) and span[0, 1] == n else _reorder(matrix, order, span)
 
 
 def centrality(matrix: Transition) -> Floats:

@@ -32,6 +32,11 @@ def entry_count(graph: Graph) -> int:
     return len(graph.degree) + 2 * len(graph.low)
 
 
+def is_dense(matrix: Transition) -> bool:
+    """Whether rows are so long that walks are everywhere at once, in any order of the rows."""
+    return 4 * len(matrix.column) > len(matrix.scale) ** 2
+
+
 @allocator
 def empty_transition(n: int, entries: int) -> Transition:
     """Allocate for `n` rows."""
