@@ -195,8 +195,7 @@ def _squared_difference(source: Scattered, a: int, b: int, scale_a: float, scale
 @helper
 def _add(source: Scattered, a: int, b: int, merged: int) -> None:
     keys, sums, start, length = source.lists
-    n, product = len(source.spread) // 2, _inner_product(source, a, b)
-    source.square[merged] = source.square[a] + source.square[b] + 2 * product
+    n, product = len(source.spread) // 2, 0.0
     make_room(source.lists, merged, min(length[a] + length[b], n))
     top = start[merged]
     if length[a] + length[b] >= n:
@@ -207,6 +206,7 @@ def _add(source: Scattered, a: int, b: int, merged: int) -> None:
             rows, values = _entries(source, side)
             for at in range(len(rows)):
                 place = top + load(rows, at)
+                product += load(sums, place) * load(values, at)
                 store(sums, place, load(sums, place) + load(values, at))
         top += n
     else:
@@ -214,8 +214,10 @@ def _add(source: Scattered, a: int, b: int, merged: int) -> None:
         rows, values = _entries(source, b)
         for at in range(len(rows)):
             row = load(rows, at)
+            other = _value(source, a, row)
+            product += load(values, at) * other
             store(keys, top, row)
-            store(sums, top, load(values, at) + _value(source, a, row))
+            store(sums, top, load(values, at) + other)
             store(source.spread, 2 * row + 1, _NONE)
             top += 1
         rows, values = _entries(source, a)
@@ -223,4 +225,5 @@ def _add(source: Scattered, a: int, b: int, merged: int) -> None:
             store(keys, top, load(rows, at))
             store(sums, top, load(values, at))
             top += _has(source, a, load(rows, at))
+    source.square[merged] = source.square[a] + source.square[b] + 2 * product
     replace_lists(source.lists, a, b, merged, top - start[merged])

@@ -10,6 +10,7 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Longs
 from nx_walktrap._runtime.jit import allocator, helper
+from nx_walktrap._runtime.lanes import load, store
 
 
 class Lists(NamedTuple):
@@ -49,11 +50,12 @@ def make_room(lists: Lists, community: int, needed: int) -> None:
         return
     top = 0
     for older in range(community):
-        for offset in range(length[older]):
-            keys[top + offset] = keys[start[older] + offset]
-            values[top + offset] = values[start[older] + offset]
+        first, count = start[older], length[older]
+        for offset in range(count if first > top else 0):
+            store(keys, top + offset, load(keys, first + offset))
+            store(values, top + offset, load(values, first + offset))
         start[older] = top
-        top += length[older]
+        top += count
     start[community] = top
 
 
