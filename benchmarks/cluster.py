@@ -32,7 +32,7 @@ def on_cluster(client, source, **options):
     def fetching(self, future):
         waited, result = timed(lambda: fetch(self, future))
         arrays = [result] if isinstance(result, np.ndarray) else [*result[0], *result[1]]
-        spent.update(trips=1, waited=waited, back=sum(array.nbytes for array in arrays))
+        spent.update(trips=1, waited=waited, back=sum(np.asarray(each).nbytes for each in arrays))
         return result
 
     def clocks():

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nx_walktrap._arguments.checks import as_integer
-from nx_walktrap._core.records import Edges, Settings
+from nx_walktrap._core.records import SAMPLES, Edges, Settings
 from nx_walktrap._readers import is_graph, read, renumber
 from nx_walktrap._runtime.arrays import Longs
 from nx_walktrap._runtime.progress import stopwatch
@@ -92,7 +92,7 @@ def _share_out(run: Run, edges: Edges, settings: Settings, seconds: float) -> Se
         assert run.cluster
         return inner._replace(n_jobs=1, max_memory=run.cluster.task_bytes)
     cap, n = settings.max_memory, edges.n
-    samples = 0 if settings.method == "exact" else settings.samples or 1024
+    samples = 0 if settings.method == "exact" else settings.samples or SAMPLES
     if run.side_by_side(2**23 + 8 * n * n + 500 * len(edges.tails) + 40 * n * samples):
         return inner._replace(n_jobs=1, max_memory=cap and cap // run.threads)
     return inner

@@ -14,7 +14,7 @@ from .distances.problem import SMALL
 from .graph import build_graph
 from .merging.state import finished_tree, start_ward
 from .merging.ward import advance
-from .records import Edges, Settings, Tree
+from .records import SAMPLES, Edges, Settings, Tree
 from .walks.panel import Walk, empty_panel, panel_count
 from .walks.transition import build_transition
 
@@ -30,7 +30,7 @@ def build_tree(edges: Edges, settings: Settings) -> Tree:
     if not (is_exact or settings.samples):
         # A wider sketch is truer, and on a modest graph costs a fraction of a second.
         is_costly = settings.method == "sketch" and n + m > _MODEST_SIZE
-        settings = settings._replace(samples=256 if is_costly else 1024)
+        settings = settings._replace(samples=256 if is_costly else SAMPLES)
     lanes = 1 + (n if is_exact else settings.samples) // WIDTH
     quick = (n + 2 * m) * lanes * len(settings.coefficients) < _QUICK_WORK
 

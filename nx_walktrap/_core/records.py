@@ -15,6 +15,7 @@ SPAN = 900
 TIE = 1e-10
 # A distance below this share of the vectors' length is rounding noise, and counts as zero.
 NOISE = 1e-13
+SAMPLES = 1024  # the largest default
 _READ_FIRST, _MAX_SIZE = 200_000, 2**30 - 1
 
 

@@ -69,6 +69,15 @@ def empty_pool(capacity: int, panels: int) -> Pool:
     )
 
 
+class _Kept(NamedTuple):
+    """What a batch on the cluster would have put in the pool."""
+
+    first: int  # panel
+    blocks: Array
+    row: Ints
+    extent: Longs
+
+
 def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> Sums:
     """Walk from every vertex, at `work` for each panel. Raise CrowdedOutError if `pool` overflows.
 
@@ -94,7 +103,7 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
                 spare.append(part)
         sums = sums or part
         if pool:
-            if kept is not pool:
+            if kept:
                 _append(pool, kept)
             if pool.used[0] > len(pool.row):
                 raise CrowdedOutError
@@ -105,7 +114,7 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
 
 def _batch(
     run: Run, walk: Walk, pool: Pool, spare: list[Sums], first: int, stop: int
-) -> tuple[Sums, Pool]:
+) -> tuple[Sums, _Kept | None]:
     try:
         sums = spare.pop()
         for terms in sums:
@@ -114,25 +123,23 @@ def _batch(
         sums = zero_sums(walk.matrix)
     with run.workspace(empty_panel, len(walk.matrix.scale)) as panel:
         add_panels(walk, panel, first, stop, sums, pool)
-    return sums, pool
+    return sums, None
 
 
-def _apart(run: Run, walk: Walk, blocks: int, first: int, stop: int) -> tuple[Sums, Pool]:
+def _apart(run: Run, walk: Walk, blocks: int, first: int, stop: int) -> tuple[Sums, _Kept | None]:
     """Do a batch with a pool of its own, of about so many `blocks` for each panel, if any."""
     capacity = blocks * (stop - first)
     while True:
-        sums, pool = _batch(run, walk, empty_pool(capacity, stop if blocks else 0), [], first, stop)
+        pool = empty_pool(capacity, stop if blocks else 0)
+        sums = _batch(run, walk, pool, [], first, stop)[0]
         used = int(pool.used[0]) if blocks else 0
         if used <= capacity:
-            return sums, Pool(
-                pool.blocks[:used], pool.row[:used], pool.extent[first:], np.array([first])
-            )
+            return sums, _Kept(first, pool.blocks[:used], pool.row[:used], pool.extent[first:])
         capacity = used
 
 
-def _append(pool: Pool, part: Pool) -> None:
-    """Take in a batch's own pool, whose `used` is its first panel instead."""
-    at, count, first = int(pool.used[0]), len(part.row), int(part.used[0])
+def _append(pool: Pool, part: _Kept) -> None:
+    at, count, first = int(pool.used[0]), len(part.row), part.first
     pool.used[0] += count
     if at + count <= len(pool.row):
         pool.blocks[at : at + count], pool.row[at : at + count] = part.blocks, part.row

@@ -6,9 +6,8 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, kernel
-from nx_walktrap._runtime.lanes import load
 
-from .transition import Transition, append_entry, empty_transition, is_dense
+from .transition import Transition, add_neighbours, append_entry, empty_transition, is_dense
 
 _SAMPLE = 16
 _CORE_STEPS = 4
@@ -48,7 +47,8 @@ def centrality(matrix: Transition) -> Floats:
     """Tell how near each row is to the core, by its number of short walks."""
     walks = np.diff(matrix.start).astype(np.float64)
     for _ in range(_CORE_STEPS - 1):
-        _add_neighbours(matrix, walks.copy(), walks)
+        shorter, walks = walks, np.zeros(len(walks))
+        add_neighbours(matrix, shorter, walks)
     return walks
 
 
@@ -68,15 +68,6 @@ def _reorder(matrix: Transition, order: Ints, span: Ints) -> Transition:
     moved = empty_transition(len(order), len(matrix.column))
     _permute(matrix, order, moved, np.empty(len(order), np.int64))
     return moved._replace(row_of=moved.row_of[matrix.row_of], span=span)
-
-
-@kernel
-def _add_neighbours(matrix: Transition, values: Floats, out: Floats) -> None:
-    for row in range(len(out)):
-        total = 0.0
-        for at in range(load(matrix.start, row), load(matrix.start, row + 1)):
-            total += load(values, load(matrix.column, at))
-        out[row] = total
 
 
 @kernel

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, inline, kernel
+from nx_walktrap._runtime.lanes import load
 
 from ..graph import Graph
 
@@ -95,3 +96,13 @@ def append_entry(
     if pair < 0:
         matrix.diagonal[row] = at
     ends[row] += 1
+
+
+@kernel
+def add_neighbours(matrix: Transition, values: Array, sums: Array) -> None:
+    """Add to each row's sum the values of its neighbours, itself included."""
+    for row in range(len(sums)):
+        total = sums[row]
+        for at in range(load(matrix.start, row), load(matrix.start, row + 1)):
+            total += load(values, load(matrix.column, at))
+        sums[row] = total

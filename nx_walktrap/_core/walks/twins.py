@@ -10,11 +10,10 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, kernel
-from nx_walktrap._runtime.lanes import load
 
 from ..graph import Graph, build_graph
 from ..records import Edges
-from .transition import Transition, build_transition
+from .transition import Transition, add_neighbours, build_transition
 
 
 class Twins(NamedTuple):
@@ -34,7 +33,7 @@ def fold_twins(graph: Graph, matrix: Transition) -> Twins:
     degree[matrix.row_of] = graph.degree
     # Twins apart have the same neighbours, and adjacent twins have them counting themselves.
     tokens, around = np.random.default_rng(0).integers(2**32, size=n), np.zeros(n, np.int64)
-    _add_neighbours(matrix, tokens, around)
+    add_neighbours(matrix, tokens, around)
     rows, leader, inner = (
         _Rows(matrix, graph.weight, degree),
         np.arange(n, dtype=np.int32),
@@ -72,13 +71,6 @@ class _Rows(NamedTuple):
     matrix: Transition
     weight: Floats  # of each pair
     degree: Floats  # of each row
-
-
-@kernel
-def _add_neighbours(matrix: Transition, tokens: Longs, around: Longs) -> None:
-    for row in range(len(around)):
-        for at in range(matrix.start[row], matrix.start[row + 1]):
-            around[row] += load(tokens, load(matrix.column, at))
 
 
 @kernel
