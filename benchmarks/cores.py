@@ -16,8 +16,8 @@ GRAPHS |= {"email-Enron": None, "snn10000": "snn 10000"}
 
 
 def serial_share(graph, weights):
-    """Whatever runs on a worker thread, in a pass of several tasks, could be shared among more."""
-    shared = []
+    """Run the tasks of 32 threads on one. Of each pass, all but one task could be shared out."""
+    shared, start = [], threads.Workers.__init__
 
     def watching(method):
         def watched(workers, task, items, *rest):
@@ -32,10 +32,11 @@ def serial_share(graph, weights):
         return watched
 
     with (
+        mock.patch.object(threads.Workers, "__init__", lambda workers, _: start(workers, 1)),
         mock.patch.object(threads.Workers, "each", watching(threads.Workers.each)),
         mock.patch.object(threads.Workers, "map", watching(threads.Workers.map)),
     ):
-        whole = timed(lambda: ours(graph, weights, n_jobs=1))[0]
+        whole = timed(lambda: ours(graph, weights, n_jobs=32))[0]
     return whole, 1 - sum(shared) / whole
 
 
