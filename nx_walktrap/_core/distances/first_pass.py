@@ -84,7 +84,10 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
     Batches are added up in a fixed order, whatever the threads.
     """
     panels, entries = panel_count(len(walk.matrix.scale)), len(walk.matrix.column)
-    spare: list[Sums] = []  # New memory is slow to touch.
+    # New memory is slow to touch, and what a worker allocates is of no use to the merges later.
+    spare = [
+        zero_sums(walk.matrix) for _ in range(0 if run.cluster or run.quick else run.threads + 2)
+    ]
     # Each batch's sums are as long as the matrix, so it must do much more than read that once.
     least = 1 + int(max(16 * entries, TASK_WORK / 4) / (work + 1))
     stride = min(panels_per_task(work, 32 * entries), max(panels // _LEAST_TASKS, least))
