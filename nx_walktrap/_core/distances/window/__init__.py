@@ -48,14 +48,14 @@ class Plan(NamedTuple):
     slots: int
     late_steps: int = 0
     is_dense: bool = False
-    patience: float = 0.75  # times that needless walks may fill the window, before it gives up
+    patience: float = 0.25  # needless walks for each vertex, before the window gives up
 
 
 def estimate(problem: Problem, to_beat: float) -> Estimate | None:
     """Offer the largest window that fits, or none at all."""
     n, first = len(problem.graph.degree), problem.first_pass_seconds
     # Before finding twins and trying longer walks, a guess on the low side.
-    if to_beat < min(first + table_bytes(n) * _TABLE_BYTE / 4, 4 * first + 0.02):
+    if to_beat < min(first + table_bytes(n) * _TABLE_BYTE / 4, 4 * first + 0.02 + 2e-6 * n):
         return None
     twins = fold_twins(problem.graph, problem.walk.matrix)
     classes, terms = WIDTH * panel_count(len(twins.size)), problem.walk.coefficients

@@ -32,7 +32,7 @@ from .table import ALLOWED, DONE, FILLED, Window, is_inside
 _LOOK_UP, _COMPACTION = 24.0, 0.2
 _LEAST_BATCH = 16 * WIDTH
 _BATCHES, _RESERVE = 12, 6  # A batch, and what compaction frees, are the window over these.
-_WALKS_PER_MERGE = 3  # More are needless: a few whole columns would do better.
+_WALKS_PER_MERGE = 5  # More are needless: a few whole columns would do better.
 
 
 class Slider:
@@ -60,7 +60,7 @@ class Slider:
         self._kept = len(ward.costs)  # how many of the first in rank fitted at the last compaction
         self._spent = 0.0  # on long lists, since the last compaction
         self._debt = self._merged = 0  # walks beyond the usual, as of so many merges
-        self._most_debt = patience * self._capacity
+        self._most_debt = patience * len(ward.costs)
         self._columns: ColumnWalks | None = None
         self._coming: deque[tuple[int, Callable[[], None]]] = deque()  # slots, and their wait
         self._allow()
