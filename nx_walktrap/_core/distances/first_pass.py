@@ -41,12 +41,14 @@ class Sums(NamedTuple):
 
     entry: Floats  # of each entry of S: the difference between its row and its column
     row: Floats  # of each row: its vector
+    reached: Array  # of each row: whether it or its entries have any terms
 
 
 @allocator
 def zero_sums(matrix: Transition) -> Sums:
     """Start with no coordinates."""
-    return Sums(np.zeros(len(matrix.column)), np.zeros(len(matrix.scale)))
+    n = len(matrix.scale)
+    return Sums(np.zeros(len(matrix.column)), np.zeros(n), np.zeros(n, np.bool_))
 
 
 class Pool(NamedTuple):
@@ -88,8 +90,8 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
     spare = [
         zero_sums(walk.matrix) for _ in range(0 if run.cluster or run.quick else run.threads + 2)
     ]
-    # Each batch's sums are as long as the matrix, so it must do much more than read that once.
-    least = 1 + int(max(16 * entries, TASK_WORK / 4) / (work + 1))
+    # A batch must do much more than add up its sums, which are as long as the part that it reached.
+    least = 1 + int(max(16 * min(entries, work), TASK_WORK / 4) / (work + 1))
     stride = min(panels_per_task(work, 32 * entries), max(panels // _LEAST_TASKS, least))
     shared: tuple[Any, ...] = walk, pool or empty_pool(0, 0), spare
     if run.cluster:
@@ -100,8 +102,7 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
     sums = None
     for part, kept in run.phase("walks", _apart if run.cluster else _batch, shared, panels, stride):
         if sums:
-            for whole, terms in zip(sums, part, strict=True):
-                whole += terms
+            _pour(walk.matrix.start, part, sums)
             if not run.cluster:
                 spare.append(part)
         sums = sums or part
@@ -120,8 +121,6 @@ def _batch(
 ) -> tuple[Sums, _Kept | None]:
     try:
         sums = spare.pop()
-        for terms in sums:
-            terms.fill(0)
     except IndexError:
         sums = zero_sums(walk.matrix)
     with run.workspace(empty_panel, len(walk.matrix.scale)) as panel:
@@ -150,6 +149,27 @@ def _append(pool: Pool, part: _Kept) -> None:
 
 
 @kernel
+def _pour(start: Longs, part: Sums, whole: Sums) -> None:
+    """Add `part` to `whole` and leave it empty, by runs of the rows that it reached."""
+    first, n = 0, len(part.row)
+    for row in range(n + 1):
+        if row < n and part.reached[row]:
+            part.reached[row], whole.reached[row] = False, True
+            continue
+        if first < row:
+            _move(part.row[first:row], whole.row[first:row])
+            _move(part.entry[start[first] : start[row]], whole.entry[start[first] : start[row]])
+        first = row + 1
+
+
+@helper
+def _move(terms: Floats, sums: Floats) -> None:
+    for at in range(len(terms)):
+        sums[at] += terms[at]
+        terms[at] = 0
+
+
+@kernel
 def add_panels(walk: Walk, panel: Panel, first: int, stop: int, sums: Sums, pool: Pool) -> None:
     """Add the panels from `first` to `stop` to `sums`, and to `pool` while it has room."""
     matrix = walk.matrix
@@ -167,6 +187,7 @@ def add_panels(walk: Walk, panel: Panel, first: int, stop: int, sums: Sums, pool
             store(panel.result, row, lane)
             square = total(lane * lane)
             sums.row[row] += square
+            sums.reached[row] = True
             filled += square > 0
         _add_differences(matrix, panel, sums)
         _keep(pool, index, panel.result, rows, filled)

@@ -91,7 +91,7 @@ def test_sources_and_threads_change_nothing_on_a_larger_graph(shape):
         assert one.delta_sigma.tolist() == three.delta_sigma.tolist()
 
 
-@pytest.mark.parametrize("source", [*SOURCES, "sketch", "sample", "capped"])
+@pytest.mark.parametrize("source", [*SOURCES, "sketch", "sample", "local", "capped"])
 def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
     matrix, widest = graphs.planted(6000, 100, 12, 2).to_matrix(), defaultdict(int)
     options = {"method": source} if source in ("sketch", "sample") else {}
@@ -102,6 +102,8 @@ def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
         matrix = matrix[:2000, :2000]
     if source == "differences":
         matrix = graphs.grid(20_000).to_matrix()
+    if source == "local":
+        matrix = graphs.grid(150_000).to_matrix()
 
     def watching(method):
         def watched(self, task, items, *rest):
@@ -121,8 +123,8 @@ def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
     ):
         cap = "110MB" if source == "capped" else None
         walktrap_dendrogram(matrix, n_jobs=16, max_memory=cap, **options)
-    # Not the planner's trial walks, the odd distance that cancels in a table, or a first pass so
-    # short that adding up more tasks would take longer.
+    # Not the planner's trial walks, the odd distance that cancels in a table, or a first pass of a
+    # few milliseconds.
     minor = ("Problem.", "_copy", "first_pass" if source == "differences" else "DifferenceWalks")
     passes = {name: count for name, count in widest.items() if not name.startswith(minor)}
     assert passes
