@@ -21,6 +21,6 @@ def run(files):
         ]
 
     runs = [(web, 1.8, WEB_OPTIONS) for web in graphs.pick(files, {"web-NotreDame-2core": None})]
-    runs.append(("snn 48000", 1, {"max_memory": "3GB"}))
+    runs.append(("snn 48000", 1, {"n_jobs": 2, "max_memory": "3GB"}))  # as the cluster suite does
     header = ["graph", "edges", "steps", "time", "peak of the process", "modularity"]
     table("In 3 GB", [*header, "on the baseline"], (row(*each) for each in runs))
