@@ -24,8 +24,9 @@ from numba.core import event
 from report import RESULTS
 
 STORE, BASELINE = RESULTS / "measurements", RESULTS.absolute() / "baseline"
-# A call is repeated up to so many times, for as long as that takes less than the budget.
-REPEATS, BUDGET_SECONDS = 9, 6
+# A call is repeated up to so many times, for as long as that takes less than the budget. One that
+# is not long is made three times even so, for a median.
+REPEATS, BUDGET_SECONDS, LONG_SECONDS = 9, 6, 15
 
 
 class Result(NamedTuple):
@@ -127,8 +128,8 @@ def _work(sender, call, source, repeats, options):
         (seconds, result), extra, peak = peak_of(
             lambda: timed(lambda: call(graph, weights, **options))
         )
-    times = [seconds]
-    while len(times) < repeats and sum(times) < BUDGET_SECONDS:
+    times, least = [seconds], 3 if seconds < LONG_SECONDS else 1
+    while len(times) < repeats and (len(times) < least or sum(times) < BUDGET_SECONDS):
         times.append(timed(lambda: call(graph, weights, **options))[0])
     labels = (result.as_clustering() if hasattr(result, "merges") else result).membership
     modularity, size = graph.modularity(labels, weights), (graph.vcount(), graph.ecount())
