@@ -23,5 +23,8 @@ def run(files):
             rows.append([name, f"{cap:,} MB", *figures])
     table("Under a cap", ["graph", "max_memory", "time", "memory", "on the baseline"], rows)
     axes.set(xscale="log", xlabel="max_memory, MB", ylabel="seconds", ylim=(0, None))
+    ticks = 125, 250, 500, 1000, 2000
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.minorticks_off()
     axes.legend()
     axes.figure.savefig(RESULTS / "caps.png", dpi=90)
