@@ -54,13 +54,17 @@ def baseline(graph, weights, **options):
     return ours(graph, weights, **options)
 
 
+def to_networkit(graph, weights):
+    import networkit
+
+    ends = np.array(graph.get_edgelist(), np.uint64).T.copy()
+    data = np.array(weights) if weights else np.ones(graph.ecount())
+    return networkit.GraphFromCoo((data, tuple(ends)), graph.vcount(), bool(weights))
+
+
 def parallel_leiden(graph, weights):
     import networkit
 
-    if not hasattr(graph, "converted"):  # Once: the median leaves it out.
-        ends = np.array(graph.get_edgelist(), np.uint64).T.copy()
-        data = np.array(weights) if weights else np.ones(graph.ecount())
-        graph.converted = networkit.GraphFromCoo((data, tuple(ends)), graph.vcount(), bool(weights))
     partition = networkit.community.ParallelLeiden(graph.converted).run().getPartition()
     return igraph.VertexClustering(graph, np.unique(partition.getVector(), return_inverse=True)[1])
 
@@ -123,6 +127,8 @@ def _work(sender, call, source, repeats, options):
     if call in (ours, baseline):
         warm_up(call)
     graph, weights = graphs.make(source).to_igraph()
+    if call is parallel_leiden:  # Each library starts from a graph that it can read.
+        graph.converted = to_networkit(graph, weights)
     sender.send(None)
     with event.install_recorder("numba:compile") as compiling:
         (seconds, result), extra, peak = peak_of(
