@@ -17,8 +17,8 @@ def rehearse(settings: Settings) -> None:
     """Go through every source of distances, and refining."""
     build_tree(_ring(9), settings)
     for method, samples in (("exact", 0), ("sketch", 8), ("sample", 8)):
-        # Large enough for a queue in tiers.
-        build_tree(_ring(9000), settings._replace(method=method, samples=samples))
+        # Large enough for a queue in tiers, and for a first pass of several batches.
+        build_tree(_ring(30_000), settings._replace(method=method, samples=samples))
     edges = _ring(500)
     merges = build_tree(edges, settings).merges
     Refinement(edges, merges, np.arange(len(merges)) < 400, 1.0, 500, settings).compiled()
