@@ -8,6 +8,7 @@ from unittest import mock
 import graphs
 import numpy as np
 from distributed import Client, LocalCluster
+from long_runs import POINTS, POINTS_CAP
 from measure import measure, ours, timed
 from report import ratio, seconds, size, table
 
@@ -15,7 +16,6 @@ from nx_walktrap import precompile
 from nx_walktrap._runtime import cluster, parcels
 
 GRAPHS = {"snn10000": "snn 10000", "email-Enron": None}
-LARGE, CAP = "snn 48000", {"max_memory": "3GB"}
 BYTES_PER_SECOND = 1e9  # a network of 10 Gbit
 
 
@@ -79,7 +79,7 @@ def run(files):
 
     def rows():
         yield from (row(source, 3) for source in graphs.pick(files, GRAPHS))
-        yield row(LARGE, 1, **CAP)
+        yield row(POINTS, 1, **POINTS_CAP)
 
     precompile()
     warnings.filterwarnings("ignore", "exact Walktrap on this graph")
@@ -89,6 +89,6 @@ def run(files):
         header = ["graph", "2 threads", "2 workers", "ratio", "CPU time on the workers"]
         table("On a cluster", [*header, "caller's own time", "round trips", "sent", "back"], rows())
     cases = [(name, spent, 1) for name, spent in figures.items()]
-    cases.append(("snn 250000", figures[LARGE], 250 / 48))
+    cases.append(("snn 250000", figures[POINTS], 250 / 48))
     rows = [[name, *(projected(spent, k, scale) for k in (16, 64))] for name, spent, scale in cases]
     table("A projection", ["graph", "16 cores", "64 cores"], rows)

@@ -5,6 +5,7 @@ from measure import baseline, measure, ours
 from report import seconds, size, table, versus
 
 WEB_OPTIONS = {"max_memory": "3GB", "steps": 5}
+POINTS, POINTS_CAP = "snn 48000", {"max_memory": "3GB"}
 
 
 def run(files):
@@ -21,6 +22,6 @@ def run(files):
         ]
 
     runs = [(web, 1.8, WEB_OPTIONS) for web in graphs.pick(files, {"web-NotreDame-2core": None})]
-    runs.append(("snn 48000", 1, {"n_jobs": 2, "max_memory": "3GB"}))  # as the cluster suite does
+    runs.append((POINTS, 1, {"n_jobs": 2, **POINTS_CAP}))
     header = ["graph", "edges", "steps", "time", "peak of the process", "modularity"]
     table("In 3 GB", [*header, "on the baseline"], (row(*each) for each in runs))

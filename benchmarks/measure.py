@@ -93,7 +93,7 @@ def measure(call, source, timeout=7200, repeats=REPEATS, **options):
 
     Suites share their measurements: each is taken once in a run.
     """
-    words = [call.__name__, graphs.name_of(source), *(f"{k}={v}" for k, v in options.items())]
+    words = [call.__name__, graphs.name_of(source), *sorted(f"{k}={v}" for k, v in options.items())]
     if call is baseline and not BASELINE.exists():
         return None
     file = STORE / " ".join(words)

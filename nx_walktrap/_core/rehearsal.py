@@ -16,9 +16,10 @@ from .walks.twins import fold_twins
 def rehearse(settings: Settings) -> None:
     """Go through every source of distances, and refining."""
     build_tree(_ring(9), settings)
-    for method, samples in (("exact", 0), ("sketch", 8), ("sample", 8)):
-        # Large enough for a queue in tiers, and for a first pass of several batches.
-        build_tree(_ring(30_000), settings._replace(method=method, samples=samples))
+    build_tree(_ring(30_000), settings)  # Large enough for a first pass of several batches.
+    tiered = _ring(9000)  # Large enough for a queue in tiers.
+    for method in ("sketch", "sample"):
+        build_tree(tiered, settings._replace(method=method, samples=8))
     edges = _ring(500)
     merges = build_tree(edges, settings).merges
     Refinement(edges, merges, np.arange(len(merges)) < 400, 1.0, 500, settings).compiled()
@@ -29,7 +30,7 @@ def rehearse(settings: Settings) -> None:
         for slots, late_steps in ((0, 0), (128, 0), (400, 0), (512, 1)):
             window.merge(problem, plan._replace(slots=slots, late_steps=late_steps))
         window.merge(problem, plan._replace(slots=192, patience=0))
-        short.merge(Problem(run, build_graph(_ring(9000)), settings, 2**30))
+        short.merge(Problem(run, build_graph(tiered), settings, 2**30))
 
 
 def _ring(n: int) -> Edges:

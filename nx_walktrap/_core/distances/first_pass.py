@@ -41,7 +41,7 @@ class Sums(NamedTuple):
 
     entry: Floats  # of each entry of S: the difference between its row and its column
     row: Floats  # of each row: its vector
-    reached: Array  # of each row: whether it or its entries have any terms
+    reached: Array  # of each row: whether a batch gave it or its entries any terms
 
 
 @allocator
@@ -154,7 +154,7 @@ def _pour(start: Longs, part: Sums, whole: Sums) -> None:
     first, n = 0, len(part.row)
     for row in range(n + 1):
         if row < n and part.reached[row]:
-            part.reached[row], whole.reached[row] = False, True
+            part.reached[row] = False
             continue
         if first < row:
             _move(part.row[first:row], whole.row[first:row])
