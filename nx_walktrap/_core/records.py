@@ -48,7 +48,7 @@ def check_size(n: int, m: int, max_memory: int | None) -> None:
     if n + m > _READ_FIRST:
         if max(n, m) > _MAX_SIZE:
             raise ValueError(f"the graph is too large: the limit is {_MAX_SIZE:,} nodes or edges")
-        _budget(n, m, max_memory).claim(0)
+        _budget(n, m, max_memory).claim(0, "; that only holds the graph, and its walks need more")
 
 
 def _budget(n: int, m: int, max_memory: int | None) -> Budget:

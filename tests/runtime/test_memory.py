@@ -70,6 +70,11 @@ def test_a_cap_too_small_for_the_graph_is_refused_with_the_size_needed():
         walktrap_dendrogram(SHAPES["planted"], max_memory="1MB")
 
 
+def test_a_refusal_before_reading_says_that_its_size_is_not_all():
+    with pytest.raises(MemoryError, match="only holds the graph"):
+        walktrap_dendrogram(graphs.path(150_000).to_matrix(), max_memory="1MB")
+
+
 def test_by_default_half_of_what_is_free_is_the_cap():
     with mock.patch.object(memory, "free_bytes", return_value=20_000_000):
         assert traced(SHAPES["planted"])[1] <= 10_000_000
