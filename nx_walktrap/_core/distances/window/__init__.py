@@ -33,6 +33,7 @@ from .slots import NONE, describe, empty_slots
 from .table import FILLED, empty_window, table_bytes, table_slots
 
 _TABLE_BYTE = NEW_BYTE + 0.25e-9  # seconds, with its share of the look-ups and of compaction
+_COLUMN_ENTRY = 1.5e-9  # seconds to copy it out and add it up
 # A window with this share of the graph gives the first distances, and starts so full.
 _MOST, _FIRST = 0.45, 0.85
 _BYTES_PER_VERTEX = 150  # for twins, slots and lists
@@ -94,7 +95,8 @@ def _seconds(problem: Problem, plan: Plan) -> float:
         # The smaller the window, the more often a community comes in, and with the fewer others.
         again = min(1 + classes / (8 * plan.slots + 1), 3)
         upkeep = classes / (plan.slots / 16 + 1) * (n + m) * 10e-9
-        seconds = first + (seconds + classes * plan.slots * 2e-9 + upkeep) * again
+        seconds = (seconds + classes * plan.slots * 2e-9 + upkeep) * again
+        seconds = first + max(seconds, classes * n * _COLUMN_ENTRY)  # It may give way to columns.
     cancelled = problem.cancelled * problem.distances * difference_seconds(problem) / 2
     return seconds + table_bytes(plan.slots) * _TABLE_BYTE + cancelled
 

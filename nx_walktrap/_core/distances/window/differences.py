@@ -14,11 +14,22 @@ from ...merging.costs import denoise, ward_cost
 from ...merging.pairs import Pairs
 from ...merging.state import Ward
 from ...merging.upcoming import LISTED, Upcoming, empty_upcoming, list_next, restart
-from ...walks.panel import ALL, MULTIPLY, REACHED, Panel, Walk, clear, empty_panel, propagate
+from ...walks.panel import (
+    ALL,
+    MULTIPLY,
+    REACHED,
+    Panel,
+    Walk,
+    clear,
+    empty_panel,
+    panel_count,
+    propagate,
+)
 from ..members import Members, seed_members, whole_squares
 from ..problem import Problem
 
 _DISPATCH = 2e-5  # seconds: a lane's share of handing a batch to the threads
+_LEAST_BATCH, _VISITS = 2 * WIDTH, 8  # pairs, and the places searched for each
 
 
 def difference_seconds(problem: Problem) -> float:
@@ -30,16 +41,19 @@ def difference_seconds(problem: Problem) -> float:
 
 
 class DifferenceWalks:
-    """Finds the cost that the Ward loop missed, and with it the next unknown ones, in `panels`."""
+    """Finds the cost that the Ward loop missed, and with it the next unknown: up to `panels`."""
 
     def __init__(self, run: Run, walk: Walk, members: Members, ward: Ward, panels: int) -> None:
         self._run, self._walk, self._members, self._ward = run, walk, members, ward
-        self._upcoming = empty_upcoming(8 * WIDTH * panels)
-        self._jobs = np.empty((WIDTH * panels, 2), np.int32)
+        self._upcoming = empty_upcoming(_VISITS * WIDTH * panels)
+        self._jobs, self._size = np.empty((WIDTH * panels, 2), np.int32), _LEAST_BATCH
 
     def __call__(self) -> None:
         """Walk one batch."""
-        jobs = self._jobs[: _choose(self._upcoming, self._ward, self._jobs)]
+        upcoming = self._upcoming._replace(listed=self._upcoming.listed[: _VISITS * self._size])
+        jobs = self._jobs[: _choose(upcoming, self._ward, self._jobs[: self._size])]
+        # Where each merge leads to the next, the pairs behind are known and a long search is idle.
+        self._size = min(max(2 * WIDTH * panel_count(len(jobs)), _LEAST_BATCH), len(self._jobs))
 
         def task(first: int) -> None:
             with self._run.workspace(empty_panel, len(self._members.following)) as panel:

@@ -1,5 +1,6 @@
 from unittest import mock
 
+import graphs
 import numpy as np
 import pytest
 import reference
@@ -7,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import SHAPES, assert_same_tree, forced, from_networkx, grow, random_graphs, window_of
 
-from nx_walktrap import Series
-from nx_walktrap._core.distances.window import sliding
+from nx_walktrap import Series, walktrap_dendrogram
+from nx_walktrap._core.distances import window
+from nx_walktrap._core.distances.window import differences, sliding
 
 
 @pytest.mark.parametrize("late", [1, 3])
@@ -48,3 +50,25 @@ def test_new_rows_and_compaction_at_every_chance_change_no_merge(graph, slots, c
     ):
         found = grow(graph)
     assert_same_tree(found, reference.walktrap(*graph))
+
+
+def test_a_large_local_graph_under_a_tight_cap_walks_differences():
+    with (
+        mock.patch.object(window, "merge", side_effect=InterruptedError) as merge,
+        pytest.raises(InterruptedError),
+    ):
+        walktrap_dendrogram(graphs.grid(150_000).to_matrix(), max_memory="250MB")
+    assert merge.call_args.args[1].slots == 0
+
+
+def test_differences_search_no_farther_than_they_find_work():
+    matrix, choose, searched = graphs.grid(20_000).to_matrix(), differences._choose, []
+
+    def counting(upcoming, ward, jobs):
+        searched.append(len(upcoming.listed))
+        return choose(upcoming, ward, jobs)
+
+    with forced("differences"), mock.patch.object(differences, "_choose", counting):
+        tree = walktrap_dendrogram(matrix)
+    assert_same_tree(tree, walktrap_dendrogram(matrix))
+    assert np.median(searched) == min(searched) < max(searched)
