@@ -123,7 +123,7 @@ SHAPES = {
 }
 
 
-def window_of(slots, late_steps=0, is_dense=False, patience=math.inf):
+def window_of(slots, late_steps=0, is_dense=False, patience=math.inf, is_mixed=False):
     """Make the estimate of a window of so many slots, or of `slots(n)`."""
 
     def estimate(given, to_beat):
@@ -134,7 +134,7 @@ def window_of(slots, late_steps=0, is_dense=False, patience=math.inf):
         count = 16 * math.ceil(slots(len(twins.size)) / 16) if callable(slots) else slots
         if is_dense:
             spread = spread._replace(work=math.inf)
-        chosen = window.Plan(twins, spread, count, late_steps, is_dense, patience)
+        chosen = window.Plan(twins, spread, count, late_steps, is_dense, patience, is_mixed)
         return problem.Estimate(1, 0, partial(window.merge, given, chosen))
 
     return estimate

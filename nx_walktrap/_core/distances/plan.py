@@ -11,7 +11,7 @@ from ..merging.state import Ward
 from ..records import Settings
 from ..walks.panel import BYTES_PER_ROW
 from . import blocks, short, window
-from .problem import Estimate, Problem
+from .problem import CancellationError, Estimate, Problem
 
 # Each has `estimate(problem, to_beat)`, which gives None if it cannot fit or be quicker.
 SOURCES = [blocks, window, short]
@@ -41,6 +41,9 @@ def merge(run: Run, graph: Graph, settings: Settings, room: int) -> Ward:
         run.quick |= seconds < _QUICK_SECONDS
         try:
             return merge_by_source()
+        except CancellationError:
+            run.settle()
+            problem.has_cancelled = True
         except (CrowdedOutError, MemoryError):
             if not memory:
                 raise

@@ -41,6 +41,10 @@ _FRUGAL = 0.9
 _MODEST_BYTES = 75_000_000
 
 
+class CancellationError(Exception):
+    """So many inner products cancel that a source which was passed over would be quicker."""
+
+
 class Estimate(NamedTuple):
     """A source's offer."""
 
@@ -63,7 +67,7 @@ class Problem:
     def __init__(self, run: Run, graph: Graph, settings: Settings, room: int) -> None:
         self.run, self.graph, self.settings, self.room = run, graph, settings, room
         n, matrix = len(graph.degree), build_transition(graph)
-        self.is_small = n <= SMALL
+        self.is_small, self.has_cancelled = n <= SMALL, False
         self.walk = Walk(
             matrix if self.is_small and room > 16 * n * n else localize(matrix),
             settings.coefficients,

@@ -19,13 +19,13 @@ from ...merging.state import Ward
 from ...records import NOISE
 from ...walks.ordering import centrality, outside_in
 from ...walks.panel import MULTIPLY, panel_count
-from ...walks.transition import Transition
+from ...walks.transition import Transition, volumes
 from ...walks.twins import Twins, fold_twins
 from ..members import single_members
 from ..problem import NEW_BYTE, Estimate, Problem, Spread
 from .compaction import BUFFER_SHARE
 from .dense import dense_bytes, dense_seconds, fill_dense
-from .differences import difference_seconds
+from .differences import batch_seconds, difference_seconds
 from .edges import Vertices, look_up_edges, walk_edges
 from .rows import Products, fill_whole
 from .sliding import Slider
@@ -50,22 +50,28 @@ class Plan(NamedTuple):
     late_steps: int = 0
     is_dense: bool = False
     patience: float = 0.25  # needless walks for each vertex, before the window gives up
+    is_mixed: bool = False  # whether the late steps drop the stationary part
+    differences: float = math.inf  # batches of them, before another source takes over
 
 
 def estimate(problem: Problem, to_beat: float) -> Estimate | None:
     """Offer the largest window that fits, or none at all."""
     n, first = len(problem.graph.degree), problem.first_pass_seconds
+    if problem.has_cancelled and to_beat < math.inf:
+        return None
     # Before finding twins and trying longer walks, a guess on the low side.
     if to_beat < min(first + table_bytes(n) * _TABLE_BYTE / 4, 4 * first + 0.02 + 2e-6 * n):
         return None
     twins = fold_twins(problem.graph, problem.walk.matrix)
     classes, terms = WIDTH * panel_count(len(twins.size)), problem.walk.coefficients
+    # A sample of the edges says little of how many distances between communities will cancel.
+    differences = to_beat / 2 / batch_seconds(problem)
     seconds, memory = (
         dense_seconds(classes, terms),
         _memory(classes, n) + dense_bytes(classes, terms),
     )
     if seconds < min(first, to_beat) and memory <= problem.room and not problem.run.cluster:
-        plan = Plan(twins, Spread(math.inf, n, 0), classes, is_dense=True)
+        plan = Plan(twins, Spread(math.inf, n, 0), classes, is_dense=True, differences=differences)
         return Estimate(seconds, memory, partial(merge, problem, plan))
 
     if len(twins.matrix.column) < _LONG_ROWS * classes:  # Else a walk is soon everywhere.
@@ -75,7 +81,10 @@ def estimate(problem: Problem, to_beat: float) -> Estimate | None:
     room = problem.frugal(_memory(wanted, n)) - _BYTES_PER_VERTEX * n
     slots = min(table_slots(room * BUFFER_SHARE // (BUFFER_SHARE + 1)), wanted)
     is_here = slots >= classes and not problem.run.cluster  # Late steps need the whole table.
-    plan = Plan(twins, spread, slots, _late_steps(twins, spread) * is_here)
+    late = _late_steps(twins, spread) * is_here
+    # If the early steps are no more than a vector's, they lose no more digits than it would.
+    is_mixed = problem.cancelled > 0 and late >= max(len(terms) - 1, 2)
+    plan = Plan(twins, spread, slots, late, is_mixed=is_mixed, differences=differences)
     seconds, without = (
         _seconds(problem, plan),
         first + problem.distances * difference_seconds(problem),
@@ -131,11 +140,17 @@ def merge(problem: Problem, plan: Plan) -> Ward:
         size = np.repeat(np.array([1, 0], np.int32), n)
         describe(slots, window.lists, size, WIDTH * blocks.stop, np.empty(n, np.int32))
         if plan.is_dense:
-            taken = fill_dense(run, walk._replace(matrix=twins.matrix), excess, window.lanes)
+            fill_dense(run, walk._replace(matrix=twins.matrix), excess, window.lanes)
+        else:
+            fill_whole(
+                run, products, slots.means, window.lanes, blocks, plan.late_steps, plan.is_mixed
+            )
+        if plan.is_dense or plan.is_mixed:
+            terms = walk.coefficients
+            taken = (terms.sum() ** 2 - terms[0] ** 2) / volumes(twins.matrix)
             window.members.stationary[:] = taken[class_of]
             window.members.noise[0] = 4 * NOISE**2 * np.abs(taken).max()
-        else:
-            fill_whole(run, products, slots.means, window.lanes, blocks, plan.late_steps)
+            products = products._replace(work=math.inf)  # A new row would have that part.
         window.counts[FILLED] = WIDTH * blocks.stop
         squared = look_up_edges(problem, products, window, slot, vertices)
     # If the walks have mixed, one pass of differences is quicker than a walk for each edge.
@@ -145,7 +160,7 @@ def merge(problem: Problem, plan: Plan) -> Ward:
             window.members.square[:n] = squares
     ward = begin(graph, squared, problem.settings, False)
     del squared
-    slider = Slider(run, ward, window, slots, products, walk, plan.patience)
+    slider = Slider(run, ward, window, slots, products, walk, plan.patience, plan.differences)
     return merge_all(run, ward, window, slider)
 
 

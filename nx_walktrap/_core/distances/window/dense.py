@@ -13,6 +13,7 @@ from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ...walks.panel import Walk, panel_count
+from ...walks.transition import volumes
 from .table import origin
 
 _TILE = 32 * WIDTH
@@ -37,13 +38,11 @@ def _plan(coefficients: Floats) -> list[bool]:
     return [squares for bit in bits for squares in ([True, False] if bit == "1" else [True])]
 
 
-def fill_dense(run: Run, walk: Walk, excess: Floats, lanes: Array) -> Floats:
-    """Fill a table in which slot i is row i, and return the squared length taken out of each."""
+def fill_dense(run: Run, walk: Walk, excess: Floats, lanes: Array) -> None:
+    """Fill a table in which slot i is row i."""
     matrix, terms, n = walk.matrix, walk.coefficients, len(excess)
     step = sparse.csr_array((matrix.value, matrix.column, matrix.start), (n, n)).toarray()
-    degree, component = matrix.scale**-2, matrix.span[:, 0]
-    volume = np.bincount(component, degree)[component]
-    root = np.sqrt(degree / volume)
+    root = np.sqrt(matrix.scale**-2 / volumes(matrix))
     for row, (first, stop) in enumerate(matrix.span.tolist()):
         step[row, first:stop] -= root[row] * root[first:stop]
 
@@ -60,8 +59,6 @@ def fill_dense(run: Run, walk: Walk, excess: Floats, lanes: Array) -> Floats:
         del step
         vectors *= matrix.scale[:, None] * (terms[-1] if is_power else 1.0)
         _tabulate(run, vectors, excess, lanes)
-    stationary: Floats = (terms.sum() ** 2 - terms[0] ** 2) / volume
-    return stationary
 
 
 def _tiles(n: int) -> list[tuple[slice, slice]]:

@@ -26,7 +26,7 @@ from ...walks.panel import (
     propagate,
 )
 from ..members import Members, seed_members, whole_squares
-from ..problem import Problem
+from ..problem import CancellationError, Problem
 
 _DISPATCH = 2e-5  # seconds: a lane's share of handing a batch to the threads
 _LEAST_BATCH, _VISITS = 2 * WIDTH, 8  # pairs, and the places searched for each
@@ -40,16 +40,30 @@ def difference_seconds(problem: Problem) -> float:
     return work / WIDTH * MULTIPLY + _DISPATCH
 
 
-class DifferenceWalks:
-    """Finds the cost that the Ward loop missed, and with it the next unknown: up to `panels`."""
+def batch_seconds(problem: Problem) -> float:
+    """Estimate the least batch, which takes as long however few of its lanes are used."""
+    return _LEAST_BATCH * (problem.spread.work / WIDTH * MULTIPLY + _DISPATCH)
 
-    def __init__(self, run: Run, walk: Walk, members: Members, ward: Ward, panels: int) -> None:
+
+class DifferenceWalks:
+    """Finds the cost that the Ward loop missed, and with it the next unknown: up to `panels`.
+
+    After so many `batches`, it raises CancellationError.
+    """
+
+    def __init__(
+        self, run: Run, walk: Walk, members: Members, ward: Ward, panels: int, batches: float
+    ) -> None:
         self._run, self._walk, self._members, self._ward = run, walk, members, ward
+        self._left = batches
         self._upcoming = empty_upcoming(_VISITS * WIDTH * panels)
         self._jobs, self._size = np.empty((WIDTH * panels, 2), np.int32), _LEAST_BATCH
 
     def __call__(self) -> None:
         """Walk one batch."""
+        self._left -= 1
+        if self._left < 0:
+            raise CancellationError
         upcoming = self._upcoming._replace(listed=self._upcoming.listed[: _VISITS * self._size])
         jobs = self._jobs[: _choose(upcoming, self._ward, self._jobs[: self._size])]
         # Where each merge leads to the next, the pairs behind are known and a long search is idle.

@@ -1,7 +1,8 @@
 """Filling the table: the row of a slot is one walk of twice the length.
 
 Where the rows of S are long and the window holds the whole graph, it is quicker to take the late
-steps one at a time over the whole table: by symmetry, each costs only half.
+steps one at a time over the whole table: by symmetry, each costs only half. Such
+walks may also mix, and their inner products cancel, unless those steps drop the stationary part.
 """
 
 import copy
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats
-from nx_walktrap._runtime.jit import kernel
+from nx_walktrap._runtime.jit import helper, kernel
 from nx_walktrap._runtime.lanes import WIDTH, load, multiply_add, prefetch, store, transpose, zero
 from nx_walktrap._runtime.run import Run
 
@@ -101,7 +102,13 @@ def _walk_blocks(
 
 
 def fill_whole(
-    run: Run, products: Products, means: Means, lanes: Array, blocks: range, late_steps: int
+    run: Run,
+    products: Products,
+    means: Means,
+    lanes: Array,
+    blocks: range,
+    late_steps: int,
+    is_mixed: bool,
 ) -> None:
     """Fill a new table. If slot i is row i, `late_steps` may be taken over all of it."""
     walk, early = products.walk, products
@@ -112,11 +119,18 @@ def fill_whole(
     for power in reversed(range(late_steps)):
         addend = walk.coefficients[power] * walk.matrix.scale**2 - products.excess * (power == 0)
         steps = len(walk.coefficients) - 1
-        _step(run, walk.matrix, addend, lanes, blocks.stop, f"step {steps - power} of {steps}")
+        name = f"step {steps - power} of {steps}"
+        _step(run, walk.matrix, addend, lanes, blocks.stop, name, is_mixed)
 
 
 def _step(
-    run: Run, matrix: Transition, addend: Floats, lanes: Array, count: int, name: str
+    run: Run,
+    matrix: Transition,
+    addend: Floats,
+    lanes: Array,
+    count: int,
+    name: str,
+    is_mixed: bool,
 ) -> None:
     """Multiply the table by P in place, and add to its diagonal.
 
@@ -127,7 +141,7 @@ def _step(
     def task(block: int, _: int) -> None:
         try:
             with run.workspace(empty_panel, len(addend)) as panel:
-                _read_block(lanes, matrix, block, panel.spare)
+                _read_block(lanes, matrix, block, is_mixed, panel.spare)
                 if block:
                     read[block - 1].wait()
                 read[block].set()
@@ -140,7 +154,7 @@ def _step(
 
 
 @kernel
-def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> None:
+def _read_block(lanes: Array, matrix: Transition, block: int, is_mixed: bool, out: Array) -> None:
     """Copy the block's 16 whole columns, each row over its scale."""
     begin, end, n = block * WIDTH, min((block + 1) * WIDTH, len(matrix.scale)), len(matrix.scale)
     own, last = lanes[origin(block) :], (n - 1) // WIDTH
@@ -154,6 +168,19 @@ def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> Non
         transpose(lanes, origin(later) + begin, out, later * WIDTH)
         for row in range(later * WIDTH, min((later + 1) * WIDTH, n)):
             store(out, row, load(out, row) * (1 / matrix.scale[row]))
+    while is_mixed and begin < end:  # The columns may be of several components.
+        _drop_stationary(matrix.scale, matrix.span[begin, 0], matrix.span[begin, 1], out)
+        begin = matrix.span[begin, 1]
+
+
+@helper
+def _drop_stationary(scale: Floats, first: int, stop: int, columns: Array) -> None:
+    along, volume = zero(columns), 0.0
+    for row in range(first, stop):
+        along = multiply_add(load(columns, row), 1 / scale[row], along)
+        volume += 1 / scale[row] ** 2
+    for row in range(first, stop):
+        store(columns, row, multiply_add(along, -1 / (volume * scale[row]), load(columns, row)))
 
 
 @kernel

@@ -47,13 +47,14 @@ class Slider:
         products: Products,
         walk: Walk,
         patience: float,
+        differences: float,
     ) -> None:
         self._run, self._ward, self._window, self._slots = run, ward, window, slots
         self._products, self._work, self._walk = products, products.work, walk
         self._capacity, self._used = len(slots.means.start) - 2, int(window.counts[FILLED])
         # Beside a table, differences are too few to fill more.
         panels = 2 if self._capacity else min(max(len(ward.costs) // 1024, 2), 64)
-        self._differences = DifferenceWalks(run, walk, window.members, ward, panels)
+        self._differences = DifferenceWalks(run, walk, window.members, ward, panels, differences)
         self._least = max(_LEAST_BATCH, WIDTH * run.width)
         batch = max(self._capacity // _BATCHES, self._least)
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))

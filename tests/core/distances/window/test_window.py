@@ -2,6 +2,7 @@ from unittest import mock
 
 import graphs
 import numpy as np
+import paper_graphs
 import pytest
 import reference
 from hypothesis import given, settings
@@ -9,15 +10,15 @@ from hypothesis import strategies as st
 from support import SHAPES, assert_same_tree, forced, from_networkx, grow, random_graphs, window_of
 
 from nx_walktrap import Series, walktrap_dendrogram
-from nx_walktrap._core.distances import window
+from nx_walktrap._core.distances import blocks, window
 from nx_walktrap._core.distances.window import differences, sliding
 
 
-@pytest.mark.parametrize("late", [1, 3])
+@pytest.mark.parametrize(("late", "is_mixed"), [(1, False), (3, False), (3, True), (6, True)])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_steps_over_the_whole_table_give_the_same_tree(shape, late):
+def test_steps_over_the_whole_table_give_the_same_tree(shape, late, is_mixed):
     graph, terms = from_networkx(SHAPES[shape], seed=1), [0.1, 0.2, 0, 1]
-    with forced(window_of(lambda n: n, late), threaded=True):
+    with forced(window_of(lambda n: n, late, is_mixed=is_mixed), threaded=True):
         found = grow(graph, steps=Series(terms), n_jobs=3)
 
     def walk(P):
@@ -50,6 +51,46 @@ def test_new_rows_and_compaction_at_every_chance_change_no_merge(graph, slots, c
     ):
         found = grow(graph)
     assert_same_tree(found, reference.walktrap(*graph))
+
+
+@settings(max_examples=150)
+@given(random_graphs(most=90) | random_graphs(weighted=False, most=90), st.integers(2, 7))
+def test_dropping_the_stationary_part_changes_no_merge(graph, steps):
+    with (
+        forced(window_of(lambda n: n + 32, steps, is_mixed=True)),
+        mock.patch.object(sliding, "_LOOK_UP", 1e5),
+        mock.patch.object(sliding, "_COMPACTION", 6e3),
+    ):
+        found = grow(graph, steps=steps)
+    assert_same_tree(found, reference.walktrap(*graph, steps))
+
+
+def count_differences(matrix, **options):
+    with mock.patch.object(differences, "_choose", wraps=differences._choose) as choose:
+        return walktrap_dendrogram(matrix, **options), choose.call_count
+
+
+def test_the_table_of_a_graph_whose_walks_mix_does_not_cancel():
+    matrix = paper_graphs.homogeneous(4000, 0.42, 8, 0.3).to_matrix()
+    with forced(window.estimate):
+        tree, batches = count_differences(matrix, steps=5)
+    with forced("blocks"):
+        assert_same_tree(tree, walktrap_dendrogram(matrix, steps=5))
+    assert batches == 0
+
+
+def test_a_table_that_cancels_against_its_estimate_gives_way_to_stored_vectors():
+    matrix = paper_graphs.homogeneous(1500, 0.42, 4, 0.3).to_matrix()
+    with forced("whole table"):
+        expected, unlimited = count_differences(matrix, steps=8)
+    with (
+        mock.patch.object(window, "_seconds", return_value=0.0),
+        mock.patch.object(blocks, "_merge", wraps=blocks._merge) as stored,
+    ):
+        tree, batches = count_differences(matrix, steps=8)
+    assert_same_tree(tree, expected)
+    assert stored.call_count == 1
+    assert 0 < batches < unlimited / 2
 
 
 def test_a_large_local_graph_under_a_tight_cap_walks_differences():
