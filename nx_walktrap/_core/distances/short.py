@@ -24,7 +24,7 @@ from .problem import NEW_BYTE, Estimate, Problem
 
 _BYTES_PER_ENTRY, _BYTES_PER_VERTEX = 15, 100
 _MARGIN = 1.2  # on the sampled number of entries
-_WALK, _READ = 10e-9, 1e-9  # seconds for an entry of a vector: in each step, and in a distance
+_WALK, _READ = 10e-9, 1.5e-9  # seconds for an entry of a vector: in each step, and in a distance
 _TASK_ENTRIES = 2**19
 _NONE = -1
 
