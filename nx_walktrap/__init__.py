@@ -5,10 +5,10 @@ library, and the names below on first use.
 """
 
 from importlib import import_module as _import_module
+from os.path import join as _join
 from typing import TYPE_CHECKING
 
 from ._api import attach as _attach
-from ._api import former as _former
 
 __version__ = "0.2.0"
 __all__ = [
@@ -84,5 +84,5 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-_former.install()
+__path__.append(_join(__path__[0], "_former"))
 _attach.install()

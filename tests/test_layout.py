@@ -58,4 +58,5 @@ def test_the_folders_of_the_tests_mirror_those_of_the_package():
     tests = Path(__file__).parent
     theirs = {file.parent.relative_to(tests).parts for file in tests.rglob("test_*.py")}
     ours = {file.parent.relative_to(PACKAGE).parts for file in PACKAGE.rglob("*.py")}
+    ours = {parts for parts in ours if "_former" not in parts}
     assert theirs == {tuple(part.lstrip("_") for part in parts) for parts in ours}

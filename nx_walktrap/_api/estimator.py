@@ -11,6 +11,7 @@ from nx_walktrap._readers import read
 from nx_walktrap._readers.frame import as_table
 from nx_walktrap._runtime.extras import needs
 from nx_walktrap._runtime.warnings import warn
+from nx_walktrap._tree import numpy_names
 from nx_walktrap._tree.partition import partition, read_cut
 
 from .clustering import grow
@@ -25,7 +26,7 @@ except ImportError:  # So that `from nx_walktrap import *` works. Making a Walkt
     BaseEstimator, ClusterMixin = type("BaseEstimator", (), {}), type("ClusterMixin", (), {})
 
 
-class Walktrap(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """Cluster points by Walktrap on their shared neighbours. Needs scikit-learn.
 
     Parameters
@@ -85,6 +86,7 @@ class Walktrap(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         client: Any = None,
         random_state: Any = None,
     ) -> None:
+        numpy_names.remove()
         with needs("sklearn", "scikit-learn", "Walktrap"):
             from sklearn.utils.validation import validate_data  # noqa: F401 - From version 1.6.
         self.n_clusters, self.n_neighbors, self.weighting = n_clusters, n_neighbors, weighting
@@ -151,6 +153,10 @@ class Walktrap(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "client": None}  # A connection cannot be stored.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        numpy_names.remove()
+        vars(self).update(state)
 
     def __sklearn_clone__(self) -> Self:
         from copy import copy

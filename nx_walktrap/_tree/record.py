@@ -6,10 +6,8 @@ import numpy as np
 
 from . import numpy_names
 
-numpy_names.install()
 
-
-class Record:
+class Record(numpy_names.Stored):
     """Stored pickles must open in every later release: add a format, and never change one."""
 
     __slots__ = ()
@@ -17,6 +15,7 @@ class Record:
     _MAKER: ClassVar[str]
 
     def __init__(self) -> None:
+        numpy_names.remove()
         raise TypeError(f"call {self._MAKER} to make a {type(self).__name__}")
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -26,7 +25,9 @@ class Record:
         raise AttributeError(f"a {type(self).__name__} is immutable")
 
     def _check_format(self, state: dict[str, Any]) -> None:
-        if state["format"] != self._FORMAT:
+        """Begin `__setstate__`."""
+        numpy_names.remove()
+        if state["format"] > self._FORMAT:
             name = type(self).__name__
             raise ValueError(f"this {name} was saved by a later nx_walktrap: upgrade to open it")
 

@@ -1,0 +1,5 @@
+"""Named by pickles of version 0.1."""
+
+from nx_walktrap._tree.dendrogram import Dendrogram
+
+__all__ = ["Dendrogram"]

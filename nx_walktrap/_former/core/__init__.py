@@ -1,0 +1,1 @@
+"""The former modules of `_core`."""

@@ -1,0 +1,1 @@
+"""Named by pickles of version 0.1."""
