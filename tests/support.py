@@ -123,7 +123,7 @@ SHAPES = {
 }
 
 
-def window_of(slots, late_steps=0, is_dense=False, patience=math.inf, is_mixed=False):
+def window_of(slots, late_steps=0, is_dense=False, is_mixed=False):
     """Make the estimate of a window of so many slots, or of `slots(n)`."""
 
     def estimate(given, to_beat):
@@ -134,7 +134,7 @@ def window_of(slots, late_steps=0, is_dense=False, patience=math.inf, is_mixed=F
         count = 16 * math.ceil(slots(len(twins.size)) / 16) if callable(slots) else slots
         if is_dense:
             spread = spread._replace(work=math.inf)
-        chosen = window.Plan(twins, spread, count, late_steps, is_dense, patience, is_mixed)
+        chosen = window.Plan(twins, spread, count, late_steps, is_dense, is_mixed)
         return problem.Estimate(1, 0, partial(window.merge, given, chosen))
 
     return estimate
@@ -144,7 +144,6 @@ SOURCES = {
     "blocks": blocks.estimate,
     "whole table": window_of(lambda n: n + 32),
     "window": window_of(lambda n: max(n // 3, 32)),
-    "columns": window_of(lambda n: 16 + math.isqrt(40 * n), patience=0),
     "most of the table": window_of(lambda n: max(2 * n // 3, 32)),
     "dense": window_of(lambda n: n, is_dense=True),
     "short walks": lambda given, _: problem.Estimate(1, 0, partial(short.merge, given)),

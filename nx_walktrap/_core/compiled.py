@@ -12,7 +12,7 @@ from .distances.blocks import store_vectors
 from .distances.first_pass import add_panels, edge_distances, empty_pool, zero_sums
 from .distances.problem import SMALL
 from .graph import build_graph
-from .merging.state import finished_tree, start_ward
+from .merging.state import finished_tree, no_forecast, start_ward
 from .merging.ward import advance
 from .records import SAMPLES, Edges, Settings, Tree
 from .walks.panel import Walk, empty_panel, panel_count
@@ -61,7 +61,7 @@ def _merge_small(
     sums, pool = zero_sums(walk.matrix), empty_pool(n * panels, panels)
     add_panels(walk, empty_panel(n), 0, panels, sums, pool)
     squared = edge_distances(graph, walk.matrix, sums)
-    ward = start_ward(graph, squared, np.empty(0, np.int32), strict, True)
-    advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), 2**62)
+    ward = start_ward(graph, squared, np.empty(0, np.int32), strict)
+    advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), no_forecast(), 2**62, n)
     tree = finished_tree(ward, graph, gain)
     return tree.merges, tree.costs, tree.unit, tree.inside, tree.expected, tree.distances

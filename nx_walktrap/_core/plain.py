@@ -1,10 +1,9 @@
-"""Walktrap from beginning to end, in the paper's order and words, in SciPy and heapq.
+"""Walktrap from beginning to end, in the paper's order and words, in NumPy and SciPy.
 
 This runs while compiling would take longer than the work. The rest of the core computes the
 same tree, faster.
 """
 
-import heapq
 import math
 import time
 from collections import OrderedDict
@@ -125,10 +124,9 @@ def _square(vector: Floats) -> float:
 
 
 class _Pair(NamedTuple):
-    """Two adjacent communities, in the order of the heap."""
+    """Two adjacent communities."""
 
-    rank: float  # the cost, or an earlier one that it ties with
-    first_edge: int  # settles ties
+    first_edge: int  # the lowest of the edges between them, which settles ties
     a: int
     b: int
     cost: float
@@ -137,39 +135,50 @@ class _Pair(NamedTuple):
 
 
 class _Pairs:
-    """Section 4.1: only adjacent communities merge, and the cheapest pair first."""
+    """Section 4.1: only adjacent communities merge, and the cheapest pair first.
+
+    Costs within a factor 1 + TIE of the least are tied, and the lowest first edge wins. To find
+    it, level 0 of a tournament holds the costs by first edge, and each higher level the minima of
+    16 entries of the level below.
+    """
 
     def __init__(self, n: int, m: int) -> None:
         self.of: dict[int, dict[int, _Pair]] = {vertex: {} for vertex in range(n)}
-        self._heap: list[_Pair] = []
-        self._ranks: dict[int, float] = {}
-        self._most = m + m // 2 + 64
+        self._by_edge: dict[int, _Pair] = {}
+        self._levels = [[math.inf] * max(m, 1)]
+        while len(self._levels[-1]) > 1:
+            self._levels.append([math.inf] * math.ceil(len(self._levels[-1]) / 16))
 
-    def add(self, edge: int, a: int, b: int, cost: float, is_exact: bool, weight: float) -> None:
-        pair = _Pair(self._rank(cost), edge, a, b, cost, is_exact, weight)
-        self.of[a][b] = self.of[b][a] = pair
-        heapq.heappush(self._heap, pair)
+    def put(self, edge: int, a: int, b: int, cost: float, is_exact: bool, weight: float) -> None:
+        pair = _Pair(edge, a, b, cost, is_exact, weight)
+        self.of[a][b] = self.of[b][a] = self._by_edge[edge] = pair
+        self._set_cost(edge, cost)
 
-    def _rank(self, cost: float) -> float:
-        if cost <= 0:
-            return 0.0
-        key, ranks = int(math.log(cost) // TIE), self._ranks
-        rank = ranks.get(key) or ranks.get(key - 1) or ranks.get(key + 1)
-        return rank if rank and abs(rank - cost) <= TIE * cost else ranks.setdefault(key, cost)
+    def remove(self, edge: int) -> None:
+        del self._by_edge[edge]
+        self._set_cost(edge, math.inf)
 
-    def pop_cheapest(self) -> _Pair | None:
-        if max(len(self._heap), len(self._ranks)) > self._most:  # Mostly outdated entries.
-            self._heap = sorted(filter(self._is_live, self._heap))
-            self._ranks.clear()
-            for pair in self._heap:
-                self._rank(pair.rank)
-        while self._heap:
-            if self._is_live(pair := heapq.heappop(self._heap)):
-                return pair
-        return None
+    def _set_cost(self, node: int, new: float) -> None:
+        below = self._levels[0]
+        old, below[node] = below[node], new
+        for level in self._levels[1:]:
+            node //= 16
+            if new >= level[node]:
+                if old > level[node]:
+                    break
+                new = min(below[16 * node : 16 * node + 16])
+            old, level[node], below = level[node], new, level
 
-    def _is_live(self, pair: _Pair) -> bool:
-        return pair.a in self.of and self.of[pair.a].get(pair.b) is pair
+    def cheapest(self) -> _Pair | None:
+        least, node = self._levels[-1][0], 0
+        if least == math.inf:
+            return None
+        limit = least + TIE * abs(least)
+        for level in self._levels[-2::-1]:
+            node *= 16
+            while level[node] > limit:
+                node += 1
+        return self._by_edge[node]
 
 
 def walktrap(
@@ -194,19 +203,19 @@ def walktrap(
     progress.begin("edges", len(adjacent))
     pairs, distances = _Pairs(n, len(adjacent)), len(adjacent)
     for edge, (a, b, weight) in enumerate(adjacent):
-        pairs.add(edge, a, b, communities.cost(a, b), True, weight)
+        pairs.put(edge, a, b, communities.cost(a, b), True, weight)
         reach(edge + 1)
     del adjacent
 
     progress.begin("merges", n - 1)
     merged: list[_Pair] = []
-    while pair := pairs.pop_cheapest():
+    while pair := pairs.cheapest():
         if pair.is_exact:
             distances += _merge(pair, n + len(merged), pairs, communities, settings.strict)
             merged.append(pair)
         else:
             cost, distances = communities.cost(pair.a, pair.b), distances + 1
-            pairs.add(pair.first_edge, pair.a, pair.b, cost, True, pair.weight)
+            pairs.put(pair.first_edge, pair.a, pair.b, cost, True, pair.weight)
         reach(len(merged))
     progress.reach(n - 1)
 
@@ -232,6 +241,7 @@ def _merge(pair: _Pair, merged: int, pairs: _Pairs, communities: _Communities, s
     of_a, of_b, members = pairs.of.pop(pair.a), pairs.of.pop(pair.b), communities.members
     a, b, ab, distances = len(members[pair.a]), len(members[pair.b]), pair.cost, 0
     communities.merge(pair.a, pair.b, merged)
+    pairs.remove(pair.first_edge)
     pairs.of[merged] = {}
     for neighbour in (of_a.keys() | of_b.keys()) - {pair.a, pair.b}:
         one, other = pairs.of[neighbour].pop(pair.a, None), pairs.of[neighbour].pop(pair.b, None)
@@ -241,13 +251,14 @@ def _merge(pair: _Pair, merged: int, pairs: _Pairs, communities: _Communities, s
         if one and other:
             edge, weight = min(one.first_edge, other.first_edge), one.weight + other.weight
             is_exact = one.is_exact and other.is_exact
+            pairs.remove(max(one.first_edge, other.first_edge))
         else:
             known = one or other
             assert known
             edge, weight, is_exact = known.first_edge, known.weight, False
         if strict and not is_exact:
             cost, is_exact, distances = communities.cost(neighbour, merged), True, distances + 1
-        pairs.add(edge, neighbour, merged, cost, is_exact, weight)
+        pairs.put(edge, neighbour, merged, cost, is_exact, weight)
     return distances
 
 

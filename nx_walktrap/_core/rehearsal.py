@@ -17,7 +17,7 @@ def rehearse(settings: Settings) -> None:
     """Go through every source of distances, and refining."""
     build_tree(_ring(9), settings)
     build_tree(_ring(30_000), settings)  # Large enough for a first pass of several batches.
-    tiered = _ring(9000)  # Large enough for a queue in tiers.
+    tiered = _ring(9000)  # Large enough for rounds of early distances.
     for method in ("sketch", "sample"):
         build_tree(tiered, settings._replace(method=method, samples=8))
     edges = _ring(500)
@@ -29,7 +29,6 @@ def rehearse(settings: Settings) -> None:
         plan = window.Plan(twins, spread, 0)
         for slots, late_steps in ((0, 0), (128, 0), (400, 0), (512, 1)):
             window.merge(problem, plan._replace(slots=slots, late_steps=late_steps))
-        window.merge(problem, plan._replace(slots=192, patience=0))
         short.merge(Problem(run, build_graph(tiered), settings, 2**30))
 
 

@@ -19,6 +19,7 @@ from .cluster import Cluster
 from .cores import count_threads
 from .progress import Progress
 from .threads import WAIT_SECONDS, Workers
+from .warnings import warn_if_long
 
 _Result = TypeVar("_Result")
 
@@ -45,6 +46,7 @@ class Run:
         self._n_jobs, self._budget, self._per_thread = n_jobs, budget, 1
         self._next_check = time.monotonic() + _CHECK_SECONDS
         self._workers: Workers | None = None
+        self._has_warned = False
         self._spare: list[tuple[Any, Any]] = []  # how each idle workspace was made, and itself
 
     def __enter__(self) -> "Run":
@@ -89,6 +91,10 @@ class Run:
     def refuse(self, least: int, advice: str) -> NoReturn:
         """Say how much memory it takes for the threads to leave `least` bytes."""
         self._budget.refuse(self.threads * self._per_thread + least, advice)
+
+    def warn_if_long(self, seconds: float, work: str, remedy: str) -> None:
+        """Warn if `work` is headed for more than a few minutes, but only once in a run."""
+        self._has_warned = self._has_warned or warn_if_long(seconds, work, remedy)
 
     def check_room(self) -> None:
         """Raise CrowdedOutError if the cap was our own guess and most of that memory is gone."""

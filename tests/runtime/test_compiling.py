@@ -31,11 +31,11 @@ import numpy as np
 from nx_walktrap._runtime import compiling
 class Double(compiling.Job):
     def compiled(self):
-        kernels = compiling.load("nx_walktrap._core.merging.queue")
-        queue = kernels.empty_queue(4, False)
-        queue.counts[kernels.WAITING], costs = 2, np.ones(2)
-        arrays = costs, costs.astype(np.int64)
-        return float(kernels._split(kernels.Queue(*arrays * 3, queue.counts, queue.limit)))
+        kernels = compiling.load("nx_walktrap._core.walks.transition")
+        matrix, sums = kernels.empty_transition(1, 1), np.ones(1)
+        matrix.start[1], matrix.column[0] = 1, 0
+        kernels.add_neighbours(matrix, np.ones(1), sums)
+        return float(sums[0])
 """
 
 

@@ -15,8 +15,10 @@ from nx_walktrap._runtime.lanes import LANE_BYTES, load, prefetch, store, total,
 
 from ..merging.costs import denoise
 from ..merging.driver import begin, merge_all
+from ..merging.early import LEAST_VERTICES
 from ..merging.lists import Lists, empty_lists, make_room, replace_lists
-from ..merging.state import MANY, Ward
+from ..merging.source import FOUND
+from ..merging.state import Ward
 from ..walks.panel import panel_count
 from .first_pass import Pool, edge_distances, empty_pool, first_pass
 from .problem import NEW_BYTE, Estimate, Problem
@@ -60,14 +62,16 @@ def _merge(problem: Problem) -> Ward:
     # Memory that is never touched costs nothing, so leave the estimate a wide margin.
     blocks = int(min(n, 4 * problem.spread.rows + 1000) * panel_count(n))
     pool = empty_pool(min(blocks, problem.room // BYTES_PER_BLOCK, MAX_BLOCKS), panel_count(n))
-    run.quick |= problem.first_pass_seconds < _BRIEF and n < MANY  # Threads would have no work.
+    run.quick |= (
+        problem.first_pass_seconds < _BRIEF and n < LEAST_VERTICES
+    )  # Threads would have no work.
     sums = first_pass(run, problem.walk, problem.spread.work, pool)
     run.drop_workspaces()
     squared, squares = edge_distances(graph, matrix, sums), sums.row
     del sums
     source = store_vectors(pool, matrix.row_of, squares)
     del pool
-    return merge_all(run, begin(graph, squared, problem.settings, True), source)
+    return merge_all(run, begin(graph, squared, problem.settings), source)
 
 
 class Blocks(NamedTuple):
@@ -77,7 +81,7 @@ class Blocks(NamedTuple):
     lists: Lists
     square: Floats  # of each community: the squared length of its sum
 
-    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> float:
+    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
         """Cost: the shorter vector if it is much shorter, else both."""
         if self.lists.length[a] < self.lists.length[b]:
             a, b, size_a, size_b = b, a, size_b, size_a
@@ -85,8 +89,8 @@ class Blocks(NamedTuple):
         if self.lists.length[a] > 8 * self.lists.length[b]:
             squared = squares - 2 * _inner_product(self, a, b) / (size_a * size_b)
             if squared > squares / 100:
-                return float(squared)
-        return denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
+                return FOUND, float(squared)
+        return FOUND, denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Add the two sums."""

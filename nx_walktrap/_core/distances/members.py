@@ -1,6 +1,5 @@
 """What a source that keeps no vectors knows of each community: its rows and its length."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from nx_walktrap._runtime.arrays import Floats, Ints
 from nx_walktrap._runtime.jit import helper, inline
 
+from ..merging.pairs import UNKNOWN
 from ..walks.panel import Panel, seed
 from ..walks.transition import Transition
 from .problem import CANCELLATION
@@ -44,10 +44,10 @@ def join_members(
 
 @inline
 def from_inner_product(members: Members, a: int, b: int, product: float) -> float:
-    """Return r squared, given the inner product of the mean vectors; NaN if it cancelled."""
+    """Return r squared, given the inner product of the mean vectors; UNKNOWN if it cancelled."""
     squares = members.square[a] + members.square[b]
     squared = squares - 2 * product
-    return squared if squared > CANCELLATION * abs(squares) + members.noise[0] else math.nan
+    return squared if squared > CANCELLATION * abs(squares) + members.noise[0] else UNKNOWN
 
 
 @inline

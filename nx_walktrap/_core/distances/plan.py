@@ -4,7 +4,6 @@ import math
 
 from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import CrowdedOutError, Run
-from nx_walktrap._runtime.warnings import warn_if_long
 
 from ..graph import Graph
 from ..merging.state import Ward
@@ -27,13 +26,13 @@ def claim_memory(run: Run, n: int, m: int, settings: Settings) -> int:
 
 def merge(run: Run, graph: Graph, settings: Settings, room: int) -> Ward:
     """Build the tree with `room` bytes for distances."""
-    problem, warned = Problem(run, graph, settings, room), False
+    problem = Problem(run, graph, settings, room)
     while True:
         seconds, memory, merge_by_source = _quickest(problem)
         if settings.client and not run.cluster and seconds > _LOCAL_SECONDS:
             problem.room = run.connect(settings.client, problem.room)
             continue
-        warned = warned or warn_if_long(
+        run.warn_if_long(
             seconds * 2 / run.width,
             "exact Walktrap",
             'method="sketch" finds an approximate tree much sooner',

@@ -12,7 +12,6 @@ from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, kernel
 from nx_walktrap._runtime.lanes import load
 from nx_walktrap._runtime.run import Run
-from nx_walktrap._runtime.warnings import warn_if_long
 
 from ..graph import Graph
 from ..merging.driver import merge_stored
@@ -58,7 +57,7 @@ def sample_vectors(run: Run, graph: Graph, settings: Settings, room: int) -> Blo
     run.threads = min(run.threads, max(room // (4 * _walker_bytes(settings)), 1))
     steps = float(np.abs(coefficients) @ np.arange(len(coefficients))) / mass
     seconds = n * samples * (_WALKER + steps * _STEP) / run.threads
-    warn_if_long(seconds, "sampling", 'fewer samples, or method="sketch", take less')
+    run.warn_if_long(seconds, "sampling", 'fewer samples, or method="sketch", take less')
 
     def task(_: Run, first: int, stop: int) -> tuple[Ints, Floats, Longs]:
         generator = np.random.default_rng([settings.seed, first])

@@ -19,6 +19,7 @@ from nx_walktrap._runtime.run import CrowdedOutError, Run
 from ..merging.costs import denoise
 from ..merging.driver import merge_stored
 from ..merging.lists import Lists, empty_lists, make_room, replace_lists
+from ..merging.source import FOUND
 from ..merging.state import Ward
 from .problem import NEW_BYTE, Estimate, Problem
 
@@ -109,13 +110,13 @@ class Scattered(NamedTuple):
     square: Floats  # of each community: the squared length of its sum
     spread: Floats
 
-    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> float:
+    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
         """Cost: both lists, or one if the other is whole or is still spread out."""
         squares = self.square[a] / size_a**2 + self.square[b] / size_b**2
         squared = squares - 2 * _inner_product(self, a, b) / (size_a * size_b)
         if squared > squares / 1000:
-            return float(squared)
-        return denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
+            return FOUND, float(squared)
+        return FOUND, denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Add the two sums."""

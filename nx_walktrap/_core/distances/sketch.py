@@ -26,10 +26,10 @@ from nx_walktrap._runtime.lanes import (
     zero,
 )
 from nx_walktrap._runtime.run import Run
-from nx_walktrap._runtime.warnings import warn_if_long
 
 from ..graph import Graph
 from ..merging.driver import merge_stored
+from ..merging.source import FOUND
 from ..merging.state import Ward
 from ..records import Settings
 from ..walks.transition import Transition, build_transition
@@ -53,14 +53,14 @@ class Sketch(NamedTuple):
     lanes: int
     factor: float  # from the sketch's squared distances to the paper's
 
-    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> float:
+    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
         """Cost: the number of dimensions."""
         one, other = self.place[a] * self.lanes, self.place[b] * self.lanes
         squares = zero(self.vectors)
         for lane in range(self.lanes):
             gap = load(self.vectors, one + lane) - load(self.vectors, other + lane)
             squares = squares + gap * gap
-        return float(total(squares) * self.factor)
+        return FOUND, float(total(squares) * self.factor)
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Move the mean of `a` towards that of `b`."""
@@ -104,7 +104,7 @@ def project(run: Run, graph: Graph, settings: Settings, room: int) -> Sketch:
     typical = float(np.median(matrix.scale[graph.strength > 0])) if graph.strength.any() else 1.0
     scale, ones = np.minimum(matrix.scale / typical, _MOST_SCALE), np.ones(n)
     seconds = (steps + 4) * lanes * len(matrix.column) * _ENTRY / run.threads
-    warn_if_long(seconds, "the sketch", "fewer samples or steps take less")
+    run.warn_if_long(seconds, "the sketch", "fewer samples or steps take less")
     vectors = empty_lanes(n * lanes, np.float32)
     affordable = room // (n * (LANE_BYTES + 8)) - lanes
     cached = n <= _CACHED_ROWS and affordable > 1

@@ -1,119 +1,93 @@
 """Computing distances before the Ward loop asks for them: in bulk, and on every thread.
 
-An estimate that is about to come first, and whose true cost is higher, would only move back in
-the queue. So it is moved at once and marked EARLY. Until the queue has passed the estimate, a
-merge still sees the estimate, and the tree is the same.
+A pair still competes with its estimate until its turn comes, so the tree does not change.
 """
 
 import math
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
 from nx_walktrap._runtime.arrays import Ints
-from nx_walktrap._runtime.jit import inline, kernel
+from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.lanes import prefetch
+from nx_walktrap._runtime.run import Run
 
-from ..records import TIE
-from .costs import ward_cost
-from .heap import community_of, pair_of, sink
-from .pairs import EARLY, ESTIMATED, Pairs, best_entry, surface_best
-from .queue import NEVER
+from .pairs import ESTIMATED, Pairs, set_exact
 from .source import Source, expect, squared_distance
-from .state import Ward
+from .state import Forecast, Ward
 
-# Heap entries handled together: enough to overlap their cache misses, few enough to stay cached.
-_GROUP, _MOST_JOBS = 128, 1024
-_PREFETCHED_ENTRIES = 48
+# Gives a thread the source with a workspace of its own, if it needs one.
+Lend = Callable[[], AbstractContextManager[Source]]
+
+# With fewer vertices the loop's data stay in the cache, and rounds do not pay.
+LEAST_VERTICES = 8192
+# A round lasts for this share of the merges that are left, or for the least number.
+_SHARE, _LEAST_MERGES = 1 / 16, 256
+_SAMPLE = 4096  # costs, to find a quantile by
+_TASK_SECONDS, _LEAST_STRIDE = 4e-4, 16
 
 
-def compute_early(ward: Ward, source: Source, horizon: float, first: int, stop: int) -> None:
-    """Settle the estimates up to `horizon` that part of the batch owns, and update that part."""
-    _compute(ward, source, horizon, first, stop, np.empty((_MOST_JOBS, 2), np.int32))
+class Rounds:
+    """Before each round of merges, computes the distances that the round is likely to need."""
+
+    def __init__(self, run: Run, ward: Ward, source: Source, lend: Lend | None) -> None:
+        self._run, self._pairs, self._n = run, ward.pairs, len(ward.costs)
+        self._lend = lend or (lambda: nullcontext(source))
+        self._costs = ward.pairs.tournament.cost[: len(ward.pairs.records)]
+        self._sample = np.empty(0)  # of the costs when the last round began, sorted
+        self._seconds_each = 1e-5  # a distance
+
+    def prepare(self, merges: int) -> tuple[Forecast, int]:
+        """Return the forecast for the next round, and the count of merges at which it ends."""
+        horizon = self._horizon()
+        listed = np.flatnonzero(self._costs <= horizon).astype(np.int32)
+        if len(listed) > 4 * len(self._costs) * _SHARE:  # A vast tie: ids give the order.
+            listed = listed[: int(4 * len(self._costs) * _SHARE)]
+        self._compute(listed)
+        costs = self._costs[listed]
+        order = costs.argsort()
+        length = max(int((self._n - merges) * _SHARE), _LEAST_MERGES)
+        return Forecast(listed[order], costs[order], np.zeros(1, np.int64)), merges + length
+
+    def _horizon(self) -> float:
+        """Guess the cost at which the round ends: it passes as many pairs as the last one did."""
+        costs, level = self._pairs.tournament
+        passed = np.searchsorted(self._sample, costs[level[-1]])
+        share = passed / max(len(self._sample), 1)
+        sample = self._costs[:: 1 + len(self._costs) // _SAMPLE]
+        self._sample = np.sort(sample[sample < math.inf])
+        return float(self._sample[: int(share * len(self._sample)) + 1].max(initial=0))
+
+    def _compute(self, listed: Ints) -> None:
+        stride = max(int(_TASK_SECONDS / self._seconds_each), _LEAST_STRIDE)
+        spent: list[float] = []
+
+        def task(first: int) -> None:
+            started = time.perf_counter()
+            with self._lend() as source:
+                _compute(self._pairs, source, listed[first : first + stride])
+            spent.append(time.perf_counter() - started)
+
+        self._run.each(task, range(0, len(listed), stride), brief=stride > _LEAST_STRIDE)
+        self._seconds_each = max(sum(spent) / max(len(listed), 1), 1e-8)
 
 
 @kernel
-def _compute(ward: Ward, source: Source, horizon: float, first: int, stop: int, jobs: Ints) -> None:
-    pairs, batch = ward.pairs, ward.queue.batch_tags
-    costs, tags, start, _ = pairs.lists
-    while first < stop:
-        end, count = first, 0
-        while end < stop and count < _GROUP:
-            _expect_heap(pairs, community_of(batch[min(end + 12, stop - 1)]), False)
-            _expect_heap(pairs, community_of(batch[min(end + 6, stop - 1)]), True)
-            count = _list_jobs(pairs, source, community_of(batch[end]), horizon, jobs, count)
-            end += 1
-        for job in range(count):
-            owner, place = jobs[min(job + 2, count - 1)]
-            if _is_unknown(pairs, tags[start[owner] + place]):
-                expect(source, owner, True)
-                expect(source, community_of(tags[start[owner] + place]), True)
-            _raise_cost(ward, source, jobs[job, 0], start[jobs[job, 0]] + jobs[job, 1])
-        for job in range(count - 1, -1, -1):  # Children before their parents.
-            owner, place = jobs[job]
-            at = start[owner] + place
-            sink(costs, tags, start[owner], pairs.owned[owner], place, costs[at], tags[at])
-        for at in range(first, end):
-            owner, ward.queue.batch_costs[at] = community_of(batch[at]), NEVER
-            if surface_best(pairs, owner):
-                ward.queue.batch_costs[at], batch[at] = best_entry(pairs, owner)
-        first = end
-
-
-@inline
-def _expect_heap(pairs: Pairs, owner: int, is_next: bool) -> None:
-    costs, tags, start, _ = pairs.lists
-    if not is_next:
-        prefetch(pairs.size, owner)
-        prefetch(pairs.owned, owner)
-        prefetch(start, owner)
-    elif pairs.size[owner]:
-        for at in range(0, min(pairs.owned[owner], _PREFETCHED_ENTRIES) + 7, 8):
-            prefetch(costs, start[owner] + at)
-            prefetch(tags, start[owner] + at)
-
-
-@inline
-def _list_jobs(
-    pairs: Pairs, source: Source, owner: int, horizon: float, jobs: Ints, count: int
-) -> int:
-    """Append (owner, place) for the top of a heap, breadth first, and return the new count."""
-    if not (pairs.size[owner] and pairs.owned[owner]):
-        return count
-    costs, tags, start, _ = pairs.lists
-    expect(source, owner, False)
-    jobs[count, 0], jobs[count, 1] = owner, 0
-    job, count = count, count + 1
-    while job < count:
-        place = int(jobs[job, 1])
-        tag = tags[start[owner] + place]
-        prefetch(pairs.records, pair_of(tag))
-        prefetch(pairs.size, community_of(tag))
-        expect(source, community_of(tag), False)
-        for child in range(2 * place + 1, min(2 * place + 3, pairs.owned[owner])):
-            if costs[start[owner] + child] <= horizon and count < len(jobs):
-                jobs[count, 0], jobs[count, 1] = owner, child
-                count += 1
-        job += 1
-    return count
-
-
-@inline
-def _is_unknown(pairs: Pairs, tag: int) -> bool:
-    return bool(pairs.size[community_of(tag)] and math.isnan(pairs.records[pair_of(tag)]["truth"]))
-
-
-@inline
-def _raise_cost(ward: Ward, source: Source, owner: int, at: int) -> None:
-    """Give a heap entry the cost at which the Ward loop next has to see it."""
-    pairs, (costs, tags, _, _) = ward.pairs, ward.pairs.lists
-    other, record = community_of(tags[at]), pairs.records[pair_of(tags[at])]
-    if not pairs.size[other]:
-        costs[at] = NEVER
-    elif record["state"] == ESTIMATED:
-        if math.isnan(record["truth"]):
-            sizes = int(pairs.size[owner]), int(pairs.size[other])
-            squared = squared_distance(source, owner, other, sizes[0], sizes[1])
-            record["truth"] = ward_cost(float(sizes[0]), float(sizes[1]), squared)
-        apart = 1 + 4 * TIE
-        if record["truth"] > record["cost"] * apart > pairs.passed[0] * apart * apart:
-            costs[at], record["state"] = record["truth"], EARLY
+def _compute(pairs: Pairs, source: Source, listed: Ints) -> None:
+    """Store the exact cost of each listed pair that lacks it."""
+    records, size, last = pairs.records, pairs.size, len(listed) - 1
+    for at in range(len(listed)):
+        prefetch(records, listed[min(at + 16, last)])
+        for ahead, is_next in ((8, False), (3, True)):
+            record = records[listed[min(at + ahead, last)]]
+            if record["state"] == ESTIMATED:
+                for community in (record["low"], record["high"]):
+                    prefetch(size, community)
+                    expect(source, community, is_next)
+        record = records[listed[at]]
+        if record["state"] == ESTIMATED:
+            a, b = record["low"], record["high"]
+            set_exact(pairs, listed[at], squared_distance(source, b, a, size[b], size[a])[1])

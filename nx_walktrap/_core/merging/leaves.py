@@ -6,25 +6,54 @@ were listed, each merge of the hub would ask for all their distances again.
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 
 from ..graph import Graph
 from ..records import TIE
 
-LAST = -1  # of its line, or in none
+LAST = -1  # in place of the next leaf: this vertex ends its line, or is in none
 _MANY = 16  # leaves of one hub
+# An approximation tells equal leaves apart by its own error alone, and is free to take them in
+# line. Below this many, their number squared costs little.
+_MANY_APPROXIMATE = 256
+
+
+def _leaf_pairs(graph: Graph, least: int) -> tuple[Array, Longs]:
+    """Mark the leaves, and list the pairs that join one to a hub with at least so many."""
+    n, low, high = len(graph.degree), graph.low, graph.high
+    neighbours = np.bincount(low, minlength=n) + np.bincount(high, minlength=n)
+    is_leaf = (neighbours == 1) & (graph.loop == 0)
+    if np.count_nonzero(is_leaf) < least or neighbours.max() < least:
+        return is_leaf, np.empty(0, np.int64)
+    pairs = np.flatnonzero(is_leaf[low] != is_leaf[high])
+    hubs = np.where(is_leaf[low[pairs]], high[pairs], low[pairs])
+    return is_leaf, pairs[np.bincount(hubs)[hubs] >= least]
+
+
+def _link(graph: Graph, pairs: Longs, leaves: Ints, hubs: Array) -> Ints:
+    """Put each of the `leaves` behind the one before it, if they have one hub and equal edges."""
+    is_alike = np.diff([hubs, graph.weight[pairs], graph.degree[leaves]]) == 0
+    follows = np.flatnonzero(is_alike.all(axis=0))
+    behind = np.full(len(graph.degree), LAST, np.int32)
+    behind[leaves[follows]] = leaves[follows + 1]
+    return behind
+
+
+def line_up_approximately(graph: Graph) -> Ints:
+    """Do as `line_up` for distances that are only approximate, by the graph's structure alone."""
+    is_leaf, pairs = _leaf_pairs(graph, _MANY_APPROXIMATE)
+    if not len(pairs):
+        return np.empty(0, np.int32)
+    low, high = graph.low[pairs], graph.high[pairs]
+    leaves, hubs = np.where(is_leaf[low], low, high), np.where(is_leaf[low], high, low)
+    order = np.lexsort([graph.degree[leaves], graph.weight[pairs], hubs])
+    return _link(graph, pairs[order], leaves[order], hubs[order])
 
 
 def line_up(graph: Graph, squared_distances: Floats) -> Ints:
     """Return the leaf behind each vertex; or an empty array, if no hub has many."""
-    n, low, high = len(graph.degree), graph.low, graph.high
-    neighbours = np.bincount(low, minlength=n) + np.bincount(high, minlength=n)
-    is_leaf = (neighbours == 1) & (graph.loop == 0)
-    if np.count_nonzero(is_leaf) < _MANY:
-        return np.empty(0, np.int32)
-    pairs: Longs = np.flatnonzero((is_leaf[low] != is_leaf[high]) & (squared_distances >= 0))
-    hubs = np.where(is_leaf[low[pairs]], high[pairs], low[pairs])
-    pairs = pairs[np.bincount(hubs)[hubs] >= _MANY]
+    (is_leaf, pairs), low, high = _leaf_pairs(graph, _MANY), graph.low, graph.high
+    pairs = pairs[squared_distances[pairs] >= 0]
     if not len(pairs):
         return np.empty(0, np.int32)
 
@@ -32,11 +61,7 @@ def line_up(graph: Graph, squared_distances: Floats) -> Ints:
     pairs = _tied_with(squared_distances, np.unique(squared_distances[pairs]))
     leaves = np.where(is_leaf[low[pairs]], low[pairs], high[pairs])
     hubs = np.where(is_leaf[leaves], low[pairs] ^ high[pairs] ^ leaves, -1 - pairs)
-    alike = np.diff([hubs, graph.weight[pairs], graph.degree[leaves]]) == 0
-    follows = np.flatnonzero(alike.all(axis=0))
-    behind = np.full(n, LAST, np.int32)
-    behind[leaves[follows]] = leaves[follows + 1]
-    return behind
+    return _link(graph, pairs, leaves, hubs)
 
 
 def _tied_with(values: Floats, levels: Floats) -> Longs:

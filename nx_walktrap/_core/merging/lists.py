@@ -14,7 +14,7 @@ from nx_walktrap._runtime.lanes import load, store
 
 
 class Lists(NamedTuple):
-    """List c is `keys[start[c]:start[c] + length[c]]`, and the same slice of `values`."""
+    """List c is `keys[start[c]:start[c] + length[c]]`, and the same slice of any `values`."""
 
     keys: Array
     values: Array
@@ -53,7 +53,8 @@ def make_room(lists: Lists, community: int, needed: int) -> None:
         first, count = start[older], length[older]
         for offset in range(count if first > top else 0):
             store(keys, top + offset, load(keys, first + offset))
-            store(values, top + offset, load(values, first + offset))
+            if len(values):
+                store(values, top + offset, load(values, first + offset))
         start[older] = top
         top += count
     start[community] = top

@@ -4,53 +4,52 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, kernel
 
 from ..graph import Graph
 from ..records import Tree
-from .pairs import Pairs, best_entry, empty_pairs, fill_pairs
-from .queue import Queue, add, empty_queue
+from .pairs import Pairs, empty_pairs, fill_pairs
 
-# The places in `Ward.counts`.
-MERGED, DISTANCES = 0, 1
-# From so many vertices on, a queue in tiers is quicker than one heap.
-MANY = 8192
+_COUNTS = np.dtype([("merges", np.int64), ("distances", np.int64)])
 
 
 class Ward(NamedTuple):
-    """A run in progress. The queue has an entry for each community that owns pairs.
-
-    An entry may be outdated, but never ranks behind the community's best pair.
-    """
+    """A run in progress, on n vertices. Merge i makes the community n + i."""
 
     pairs: Pairs
-    queue: Queue
-    counts: Longs
-    merges: Longs  # n x 2
-    costs: Floats  # of each merge
-    share: Floats  # of each community: its part of the total strength
-    inside: Floats  # modularity's two terms for single vertices, then what each merge adds
-    expected: Floats
+    counts: Array  # (1,) of _COUNTS: the merges so far, and the distances that they took
+    merges: Longs  # (n, 2)
+    costs: Floats  # (n,) of each merge
+    share: Floats  # (2n,) each community's part of the total strength
+    inside: Floats  # (n + 1,) modularity's sum of e for single vertices, then each merge's addition
+    expected: Floats  # (n + 1,) the same for its sum of a squared
     total: float  # the sum of the strengths, or 1 if that is 0
     strict: bool
 
 
-@allocator
-def start_ward(
-    graph: Graph, squared_distances: Floats, behind: Ints, strict: bool, all_at_hand: bool
-) -> Ward:
-    """Set up a run from the distances between adjacent vertices, and the leaves `behind` them.
+class Forecast(NamedTuple):
+    """The pairs that the loop is likely to reach next. It only guides prefetching."""
 
-    Unless the source has `all_at_hand`, the queue stays one heap, for `upcoming` to search.
-    """
+    pair: Ints
+    cost: Floats  # of each, ascending
+    position: Longs  # (1,) how many of them the loop has passed
+
+
+@allocator
+def no_forecast() -> Forecast:
+    """Make an empty one."""
+    return Forecast(np.empty(0, np.int32), np.empty(0), np.zeros(1, np.int64))
+
+
+@allocator
+def start_ward(graph: Graph, squared_distances: Floats, behind: Ints, strict: bool) -> Ward:
+    """Set up a run from r squared across each edge, and the lines of `leaves.line_up`."""
     n, m = len(graph.degree), len(graph.low)
-    tiered = all_at_hand and n >= MANY
     total = graph.strength.sum()
     ward = Ward(
         empty_pairs(n, m, behind),
-        empty_queue(n, tiered),
-        np.zeros(2, np.int64),
+        np.zeros(1, _COUNTS),
         np.empty((n, 2), np.int64),
         np.empty(n),
         np.empty(2 * n),
@@ -70,16 +69,13 @@ def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
         ward.share[vertex] = graph.strength[vertex] / ward.total
         ward.inside[0] += graph.loop[vertex] / ward.total
         ward.expected[0] += ward.share[vertex] * ward.share[vertex]
-        if ward.pairs.owned[vertex]:
-            cost, tag = best_entry(ward.pairs, vertex)
-            add(ward.queue, cost, tag)
-    ward.counts[DISTANCES] = len(squared_distances)
+    ward.counts[0]["distances"] = len(squared_distances)
 
 
 @allocator
 def finished_tree(ward: Ward, graph: Graph, gain: float) -> Tree:
     """Take the result. The caller's walk is `gain` times ours."""
-    count, unit = ward.counts[MERGED], gain / float(graph.unit) * gain / len(ward.costs)
+    count, unit = ward.counts[0]["merges"], gain / float(graph.unit) * gain / len(ward.costs)
     merges, costs = ward.merges[:count], ward.costs[:count]
     inside, expected = ward.inside[: count + 1], ward.expected[: count + 1]
-    return Tree(merges, costs, unit, inside, expected, ward.counts[DISTANCES])
+    return Tree(merges, costs, unit, inside, expected, ward.counts[0]["distances"])

@@ -3,62 +3,89 @@
 import math
 
 from nx_walktrap._runtime.jit import inline, kernel
+from nx_walktrap._runtime.lanes import prefetch
 
-from .cheapest import NO_PAIR, UNSORTED, cheapest_pair
-from .costs import ward_cost
-from .pairs import EXACT, GONE, merge_pairs, reorder_best
-from .queue import hand_over_first
-from .source import Source, squared_distance, unite
-from .state import DISTANCES, MERGED, Ward
+from .pairs import ESTIMATED, EXACT, merge_pairs, replace_estimate, set_exact
+from .source import FOUND, Source, expect, squared_distance, unite
+from .state import Forecast, Ward
+from .tournament import first_at_most, least_cost, prefetch_cost, tie_limit
 
-# Why `advance` returned, besides NO_PAIR and UNSORTED.
-PAUSED, MISSING = -3, -4
+# Why `advance` returned. A positive status is the source's, for a distance that it does not have.
+FINISHED, PAUSED = -1, -2
 
 
 @kernel
-def advance(ward: Ward, source: Source, budget: int) -> int:
-    """Merge until done, until about `budget` pairs were handled, or until help is needed."""
-    while budget >= 0:
-        pair, owner = cheapest_pair(ward, source)
-        if pair == NO_PAIR or pair == UNSORTED:  # noqa: SIM109 - Quicker to compile.
-            return pair
-        if ward.pairs.records[pair]["state"] == EXACT:
-            budget -= _merge(ward, source, pair, owner) // 32
-        elif not _make_exact(ward, source, pair, owner):
-            return MISSING
+def advance(
+    ward: Ward, source: Source, forecast: Forecast, budget: int, last_merge: int
+) -> tuple[int, int]:
+    """Merge until about `budget` pairs were handled, or `last_merge` merges are done in all.
+
+    Return a status, and the pair whose distance is missing if one is.
+    """
+    pairs, counts = ward.pairs, ward.counts[0]
+    while budget >= 0 and counts["merges"] < last_merge:
+        least = least_cost(pairs.tournament)
+        if least == math.inf:
+            return FINISHED, 0
+        _prefetch(ward, source, forecast, least)
+        # Strict estimates are lower bounds, and ties must be judged against the least exact cost.
+        pair = first_at_most(pairs.tournament, least if ward.strict else tie_limit(least))
+        if ward.strict and pairs.records[pair]["state"] == EXACT:
+            pair = first_at_most(pairs.tournament, tie_limit(least))
+
+        record = pairs.records[pair]
+        a, b = record["low"], record["high"]
+        if record["state"] == EXACT:
+            budget -= (pairs.lists.length[a] + pairs.lists.length[b]) // 32
+            _merge(ward, source, pair)
+        else:
+            if record["state"] == ESTIMATED:
+                status, squared = squared_distance(source, b, a, pairs.size[b], pairs.size[a])
+                if status != FOUND:
+                    return status, pair
+                set_exact(pairs, pair, squared)
+            replace_estimate(pairs, pair)
+            counts["distances"] += 1
         budget -= 1
-    return PAUSED
+    return PAUSED, 0
 
 
 @inline
-def _make_exact(ward: Ward, source: Source, pair: int, owner: int) -> bool:
-    """Replace an estimate by Theorem 3, and let the pair compete again."""
-    record, size = ward.pairs.records[pair], ward.pairs.size
-    if math.isnan(record["truth"]):
-        other = record["ends"] ^ owner
-        squared = squared_distance(source, owner, other, size[owner], size[other])
-        if math.isnan(squared):
-            return False
-        record["truth"] = ward_cost(float(size[owner]), float(size[other]), squared)
-    ward.counts[DISTANCES] += 1
-    ward.pairs.replaced[0], ward.pairs.replaced[1] = record["cost"], pair
-    record["cost"], record["state"] = record["truth"], EXACT
-    reorder_best(ward.pairs, owner, record["cost"])
-    return True
-
-
-@inline
-def _merge(ward: Ward, source: Source, pair: int, owner: int) -> int:
-    """Make a new community, update its neighbours' costs by Theorem 4, and count them."""
-    record, size, step = ward.pairs.records[pair], ward.pairs.size, ward.counts[MERGED]
-    other, merged, cost = record["ends"] ^ owner, len(ward.costs) + step, record["cost"]
-    ward.merges[step, 0], ward.merges[step, 1], ward.costs[step] = other, owner, cost
-    ward.share[merged] = ward.share[owner] + ward.share[other]
+def _merge(ward: Ward, source: Source, pair: int) -> None:
+    """Record the merge and what it adds to modularity (section 4.3), and update the pairs."""
+    record, size, step = ward.pairs.records[pair], ward.pairs.size, ward.counts[0]["merges"]
+    a, b, merged = record["low"], record["high"], len(ward.costs) + step
+    cost = ward.pairs.tournament.cost[pair]
+    ward.merges[step, 0], ward.merges[step, 1], ward.costs[step] = a, b, cost
+    ward.share[merged] = ward.share[a] + ward.share[b]
     ward.inside[step + 1] = 2 * record["weight"] / ward.total
-    ward.expected[step + 1] = 2 * ward.share[owner] * ward.share[other]
-    ward.counts[MERGED] += 1
-    record["state"] = GONE
-    unite(source, owner, other, size[owner], size[other], merged, cost)
-    ward.counts[DISTANCES] += merge_pairs(ward.pairs, owner, other, merged, cost, ward.strict)
-    hand_over_first(ward.queue, merged)
-    return int(ward.pairs.owned[merged])
+    ward.expected[step + 1] = 2 * ward.share[b] * ward.share[a]
+    ward.counts[0]["merges"] += 1
+    unite(source, b, a, size[b], size[a], merged, cost)
+    merge_pairs(ward.pairs, pair, merged, ward.strict)
+
+
+@inline
+def _prefetch(ward: Ward, source: Source, forecast: Forecast, least: float) -> None:
+    """Fetch what the next pairs of the forecast lead to, one link of the chain at a time."""
+    pairs, (ids, _, start, length) = ward.pairs, ward.pairs.lists
+    coming, at = forecast.pair, forecast.position[0]
+    while at + 12 < len(coming) and forecast.cost[at] < least:
+        at += 1
+        prefetch(pairs.records, coming[at + 11])
+        prefetch_cost(pairs.tournament, coming[at + 11])
+        record = pairs.records[coming[at + 7]]
+        if record["state"] == EXACT or record["state"] == ESTIMATED:
+            for community in (record["low"], record["high"]):
+                prefetch(pairs.size, community)
+                prefetch(start, community)
+                prefetch(length, community)
+                prefetch(ward.share, community)
+                expect(source, community, False)
+        record = pairs.records[coming[at + 3]]
+        if record["state"] == EXACT or record["state"] == ESTIMATED:
+            for community in (record["low"], record["high"]):
+                expect(source, community, True)
+                prefetch(ids, start[community])
+                prefetch(ids, start[community] + length[community])
+    forecast.position[0] = at

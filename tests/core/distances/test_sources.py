@@ -21,7 +21,6 @@ from support import (
     from_networkx,
     grow,
     random_graphs,
-    window_of,
 )
 
 from nx_walktrap import Series, walktrap_dendrogram
@@ -115,9 +114,8 @@ def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
 
         return watched
 
-    chosen = window_of(2656, patience=0) if source == "columns" else source
     with (
-        forced(chosen) if source in SOURCES else nullcontext(),
+        forced(source) if source in SOURCES else nullcontext(),
         mock.patch.object(Workers, "each", watching(Workers.each)),
         mock.patch.object(Workers, "map", watching(Workers.map)),
     ):

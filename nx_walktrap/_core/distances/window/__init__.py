@@ -15,6 +15,7 @@ from nx_walktrap._runtime.arrays import Ints
 from nx_walktrap._runtime.lanes import WIDTH
 
 from ...merging.driver import begin, merge_all
+from ...merging.pairs import UNKNOWN
 from ...merging.state import Ward
 from ...records import NOISE
 from ...walks.ordering import centrality, outside_in
@@ -33,7 +34,6 @@ from .slots import NONE, describe, empty_slots
 from .table import FILLED, empty_window, table_bytes, table_slots
 
 _TABLE_BYTE = NEW_BYTE + 0.25e-9  # seconds, with its share of the look-ups and of compaction
-_COLUMN_ENTRY = 1.5e-9  # seconds to copy it out and add it up
 # A window with this share of the graph gives the first distances, and starts so full.
 _MOST, _FIRST = 0.45, 0.85
 _BYTES_PER_VERTEX = 150  # for twins, slots and lists
@@ -49,7 +49,6 @@ class Plan(NamedTuple):
     slots: int
     late_steps: int = 0
     is_dense: bool = False
-    patience: float = 0.25  # needless walks for each vertex, before the window gives up
     is_mixed: bool = False  # whether the late steps drop the stationary part
     differences: float = math.inf  # batches of them, before another source takes over
 
@@ -105,7 +104,7 @@ def _seconds(problem: Problem, plan: Plan) -> float:
         again = min(1 + classes / (8 * plan.slots + 1), 3)
         upkeep = classes / (plan.slots / 16 + 1) * (n + m) * 10e-9
         seconds = (seconds + classes * plan.slots * 2e-9 + upkeep) * again
-        seconds = first + max(seconds, classes * n * _COLUMN_ENTRY)  # It may give way to columns.
+        seconds += first
     cancelled = problem.cancelled * problem.distances * difference_seconds(problem) / 2
     return seconds + table_bytes(plan.slots) * _TABLE_BYTE + cancelled
 
@@ -154,13 +153,13 @@ def merge(problem: Problem, plan: Plan) -> Ward:
         window.counts[FILLED] = WIDTH * blocks.stop
         squared = look_up_edges(problem, products, window, slot, vertices)
     # If the walks have mixed, one pass of differences is quicker than a walk for each edge.
-    if squared is None or np.count_nonzero(np.isnan(squared)) > n // 2:
+    if squared is None or np.count_nonzero(squared == UNKNOWN) > n // 2:
         squared, squares = walk_edges(problem, twins, vertices)
         if not window.counts[FILLED]:
             window.members.square[:n] = squares
-    ward = begin(graph, squared, problem.settings, False)
+    ward = begin(graph, squared, problem.settings)
     del squared
-    slider = Slider(run, ward, window, slots, products, walk, plan.patience, plan.differences)
+    slider = Slider(run, ward, window, slots, products, walk, plan.differences)
     return merge_all(run, ward, window, slider)
 
 

@@ -1,19 +1,14 @@
 """Distances from walking the difference of two communities: one walk each, but none cancels."""
 
-import math
-
-import numpy as np
-
 from nx_walktrap._runtime.arrays import Ints
 from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.lanes import WIDTH, load, store, zero
 from nx_walktrap._runtime.run import Run
 
-from ...merging.cheapest import first_pair
-from ...merging.costs import denoise, ward_cost
-from ...merging.pairs import Pairs
+from ...merging.costs import denoise
+from ...merging.pairs import Pairs, set_exact
 from ...merging.state import Ward
-from ...merging.upcoming import LISTED, Upcoming, empty_upcoming, list_next, restart
+from ...merging.upcoming import next_estimates
 from ...walks.panel import (
     ALL,
     MULTIPLY,
@@ -56,18 +51,16 @@ class DifferenceWalks:
     ) -> None:
         self._run, self._walk, self._members, self._ward = run, walk, members, ward
         self._left = batches
-        self._upcoming = empty_upcoming(_VISITS * WIDTH * panels)
-        self._jobs, self._size = np.empty((WIDTH * panels, 2), np.int32), _LEAST_BATCH
+        self._size, self._most = _LEAST_BATCH, WIDTH * panels
 
-    def __call__(self) -> None:
+    def __call__(self, missing: int) -> None:
         """Walk one batch."""
         self._left -= 1
         if self._left < 0:
             raise CancellationError
-        upcoming = self._upcoming._replace(listed=self._upcoming.listed[: _VISITS * self._size])
-        jobs = self._jobs[: _choose(upcoming, self._ward, self._jobs[: self._size])]
+        jobs = next_estimates(self._ward.pairs, missing, self._size, _VISITS * self._size)
         # Where each merge leads to the next, the pairs behind are known and a long search is idle.
-        self._size = min(max(2 * WIDTH * panel_count(len(jobs)), _LEAST_BATCH), len(self._jobs))
+        self._size = min(max(2 * WIDTH * panel_count(len(jobs)), _LEAST_BATCH), self._most)
 
         def task(first: int) -> None:
             with self._run.workspace(empty_panel, len(self._members.following)) as panel:
@@ -78,26 +71,10 @@ class DifferenceWalks:
 
 
 @kernel
-def _choose(upcoming: Upcoming, ward: Ward, jobs: Ints) -> int:
-    """List the next pairs whose exact cost is unknown, as (pair, owner), and count them."""
-    missed, jobs[0, 1] = first_pair(ward.queue)
-    jobs[0, 0] = missed
-    restart(upcoming)
-    count = 1
-    while count < len(jobs) and list_next(upcoming, ward):
-        pair, owner = upcoming.listed[upcoming.counts[LISTED] - 1]
-        if pair != missed and math.isnan(ward.pairs.records[pair]["truth"]):
-            jobs[count, 0], jobs[count, 1] = pair, owner
-            count += 1
-    return count
-
-
-@kernel
 def _walk_differences(walk: Walk, panel: Panel, members: Members, pairs: Pairs, jobs: Ints) -> None:
     clear(panel)
     for lane in range(len(jobs)):
-        a = jobs[lane, 1]
-        b = pairs.records[jobs[lane, 0]]["ends"] ^ a
+        a, b = pairs.records[jobs[lane]]["high"], pairs.records[jobs[lane]]["low"]
         seed_members(walk.matrix, panel, members, a, lane, 1 / pairs.size[a])
         seed_members(walk.matrix, panel, members, b, lane, -1 / pairs.size[b])
     propagate(walk, panel, panel.mark, ALL)
@@ -106,7 +83,5 @@ def _walk_differences(walk: Walk, panel: Panel, members: Members, pairs: Pairs, 
         squares = squares + load(panel.result, row) * load(panel.result, row)
     store(panel.spare, 0, squares)
     for lane in range(len(jobs)):
-        record, a = pairs.records[jobs[lane, 0]], jobs[lane, 1]
-        b = record["ends"] ^ a
-        squared = denoise(panel.spare[0, lane], whole_squares(members, a, b))
-        record["truth"] = ward_cost(float(pairs.size[a]), float(pairs.size[b]), squared)
+        a, b = pairs.records[jobs[lane]]["high"], pairs.records[jobs[lane]]["low"]
+        set_exact(pairs, jobs[lane], denoise(panel.spare[0, lane], whole_squares(members, a, b)))

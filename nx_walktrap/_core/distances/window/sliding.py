@@ -15,24 +15,20 @@ from nx_walktrap._runtime.arrays import Longs
 from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
-from ...merging.cheapest import first_pair
-from ...merging.state import MERGED, Ward
+from ...merging.state import Ward
 from ...merging.upcoming import next_communities
 from ...walks.panel import Walk, panel_count
-from .columns import Columns
 from .compaction import compact
 from .differences import DifferenceWalks
-from .lookahead import LEAST_COLUMNS, ColumnWalks
 from .rows import Products, fill_blocks
 from .slots import NONE, Slots, admit, choose_kept, describe, locate
-from .table import ALLOWED, DONE, FILLED, Window, is_inside
+from .table import ALLOWED, CANCELLED, DONE, FILLED, LONG_LISTS, Window
 
 # In entries of S times a lane, shared among threads: a look-up, which is not, and an entry of
 # the table in compaction.
 _LOOK_UP, _COMPACTION = 24.0, 0.2
 _LEAST_BATCH = 16 * WIDTH
 _BATCHES, _RESERVE = 12, 6  # A batch, and what compaction frees, are the window over these.
-_WALKS_PER_MERGE = 5  # More are needless: a few whole columns would do better.
 
 
 class Slider:
@@ -46,7 +42,6 @@ class Slider:
         slots: Slots,
         products: Products,
         walk: Walk,
-        patience: float,
         differences: float,
     ) -> None:
         self._run, self._ward, self._window, self._slots = run, ward, window, slots
@@ -60,42 +55,25 @@ class Slider:
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
         self._kept = len(ward.costs)  # how many of the first in rank fitted at the last compaction
         self._spent = 0.0  # on long lists, since the last compaction
-        self._debt = self._merged = 0  # walks beyond the usual, as of so many merges
-        self._most_debt = patience * len(ward.costs)
-        self._columns: ColumnWalks | None = None
         self._coming: deque[tuple[int, Callable[[], None]]] = deque()  # slots, and their wait
         self._allow()
 
-    def __call__(self) -> Window | Columns:
-        window, (pair, owner) = self._window, first_pair(self._ward.queue)
-        missed = [owner, self._ward.pairs.records[pair]["ends"] ^ owner]
-        if self._columns:
-            if not self._columns():
-                self._differences()
-        elif window.counts[DONE] > window.counts[ALLOWED]:
+    def __call__(self, status: int, pair: int) -> None:
+        if status == LONG_LISTS:
             self._shorten_lists()
-        elif all(is_inside(window, community) for community in missed) or not self._capacity:
-            self._differences()  # The inner product cancelled.
+        elif status == CANCELLED or not self._capacity:
+            self._differences(pair)
         else:
-            order = self._rank(missed)
+            record = self._ward.pairs.records[pair]
+            order = self._rank([record["low"], record["high"]])
             if not self._coming:
                 self._slide(order)
-            if self._run.cluster and not self._columns:
+            if self._run.cluster:
                 self._admit(order, min(self._count_due(order), self._capacity - self._used))
             self._receive(1)
-        return self._columns.source if self._columns else window
 
     def _slide(self, order: Longs) -> None:
-        window, merged = self._window, self._ward.counts[MERGED]
-        outside = int(np.count_nonzero(window.lists.length[order] == 0))
-        self._debt = max(self._debt - _WALKS_PER_MERGE * (merged - self._merged), 0)
-        self._merged = merged
-        is_thrashing = self._debt > self._most_debt and outside > self._capacity // 2
-        if is_thrashing and len(window.values) >= LEAST_COLUMNS * len(self._ward.costs):
-            self._columns = ColumnWalks(
-                self._run, self._walk, window.members, self._ward, window.values, self._work
-            )
-            return
+        outside = int(np.count_nonzero(self._window.lists.length[order] == 0))
         if self._used + min(self._count_due(order), outside) > self._capacity:
             reserve = min(max(self._batch, self._capacity // _RESERVE), outside + WIDTH)
             self._compact(order, self._capacity - WIDTH * panel_count(reserve))
@@ -157,7 +135,6 @@ class Slider:
             blocks = range(first // WIDTH, self._used // WIDTH)
             wait = fill_blocks(self._run, self._products, slots.means, window.lanes, blocks)
             self._coming.append((self._used, wait))
-            self._debt += self._used - first
 
     def _receive(self, batches: int) -> None:
         for _ in range(min(batches, len(self._coming))):

@@ -18,10 +18,14 @@ from nx_walktrap._runtime.jit import helper, inline
 from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, empty_lanes, load
 
 from ...merging.lists import Lists, empty_lists, make_room, replace_lists
+from ...merging.pairs import UNKNOWN
+from ...merging.source import FOUND
 from ..members import Members, from_inner_product, join_members
 
 # The places in `Window.counts`: look-ups done and allowed, and the slots whose rows are there.
 DONE, ALLOWED, FILLED = 0, 1, 2
+# Why the table does not give a distance.
+OUTSIDE, CANCELLED, LONG_LISTS = 1, 2, 3
 
 
 @inline
@@ -56,17 +60,20 @@ class Window(NamedTuple):
     look_ups: Longs  # of each community: those that its long list has caused
     counts: Longs
 
-    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> float:
+    def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
         """Cost: the product of the two lists' lengths."""
         counts, length = self.counts, self.lists.length
-        if counts[DONE] > counts[ALLOWED] or not (is_inside(self, a) and is_inside(self, b)):
-            return math.nan
+        if counts[DONE] > counts[ALLOWED]:
+            return LONG_LISTS, 0.0
+        if not (is_inside(self, a) and is_inside(self, b)):
+            return OUTSIDE, 0.0
         product = _inner_product(self.values, self.lists, a, b) / (float(size_a) * size_b)
         squared = from_inner_product(self.members, a, b, product)
-        if not math.isnan(squared):
-            counts[DONE] += length[a] * length[b] - 1
-            self.look_ups[a if length[a] > length[b] else b] += length[a] * length[b] - 1
-        return squared
+        if squared == UNKNOWN:
+            return CANCELLED, 0.0
+        counts[DONE] += length[a] * length[b] - 1
+        self.look_ups[a if length[a] > length[b] else b] += length[a] * length[b] - 1
+        return FOUND, squared
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Join the lists."""

@@ -66,7 +66,8 @@ def test_dropping_the_stationary_part_changes_no_merge(graph, steps):
 
 
 def count_differences(matrix, **options):
-    with mock.patch.object(differences, "_choose", wraps=differences._choose) as choose:
+    choose = mock.Mock(wraps=differences.next_estimates)
+    with mock.patch.object(differences, "next_estimates", choose):
         return walktrap_dendrogram(matrix, **options), choose.call_count
 
 
@@ -103,13 +104,9 @@ def test_a_large_local_graph_under_a_tight_cap_walks_differences():
 
 
 def test_differences_search_no_farther_than_they_find_work():
-    matrix, choose, searched = graphs.grid(20_000).to_matrix(), differences._choose, []
-
-    def counting(upcoming, ward, jobs):
-        searched.append(len(upcoming.listed))
-        return choose(upcoming, ward, jobs)
-
-    with forced("differences"), mock.patch.object(differences, "_choose", counting):
+    matrix, choose = graphs.grid(20_000).to_matrix(), mock.Mock(wraps=differences.next_estimates)
+    with forced("differences"), mock.patch.object(differences, "next_estimates", choose):
         tree = walktrap_dendrogram(matrix)
     assert_same_tree(tree, walktrap_dendrogram(matrix))
+    searched = [call.args[3] for call in choose.call_args_list]
     assert np.median(searched) == min(searched) < max(searched)
