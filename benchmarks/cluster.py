@@ -13,7 +13,7 @@ from measure import measure, ours, timed
 from report import ratio, seconds, size, table
 
 from nx_walktrap import precompile
-from nx_walktrap._runtime import cluster, parcels
+from nx_walktrap._runtime import cluster, pickles
 
 GRAPHS = {"snn10000": "snn 10000", "email-Enron": None}
 BYTES_PER_SECOND = 1e9  # a network of 10 Gbit
@@ -22,12 +22,12 @@ BYTES_PER_SECOND = 1e9  # a network of 10 Gbit
 def on_cluster(client, source, **options):
     """Return the result, and what the call took: seconds of each kind, round trips and bytes."""
     graph, spent = graphs.make(source).to_igraph(), Counter()
-    pack, fetch = parcels.pack, cluster.Cluster._fetch
+    pack, fetch = pickles.pack, cluster.Cluster._fetch
 
     def packing(value, kept):
-        parcel = pack(value, kept)
-        spent["out"] += len(parcel) * (1 if kept else len(client.nthreads()))
-        return parcel
+        pickled = pack(value, kept)
+        spent["out"] += len(pickled) * (1 if kept else len(client.nthreads()))
+        return pickled
 
     def fetching(self, future):
         waited, result = timed(lambda: fetch(self, future))
@@ -39,7 +39,7 @@ def on_cluster(client, source, **options):
         return np.array([time.process_time(), sum(client.run(time.process_time).values())])
 
     with (
-        mock.patch.object(parcels, "pack", packing),
+        mock.patch.object(pickles, "pack", packing),
         mock.patch.object(cluster.Cluster, "_fetch", fetching),
     ):
         before = clocks()

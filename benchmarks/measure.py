@@ -11,6 +11,7 @@ import tarfile
 import time
 import tomllib
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -120,6 +121,17 @@ def _measure(call, source, timeout, repeats, options):
     finally:
         process.kill()
         process.join()
+
+
+def in_new_process(function, *arguments, is_baseline=False):
+    """Return `function(*arguments)`, from this checkout or from the baseline if there is one."""
+    if is_baseline and not BASELINE.exists():
+        return None
+    with (
+        mock.patch.object(sys, "path", [str(BASELINE)] * is_baseline + sys.path),
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+    ):
+        return pool.submit(function, *arguments).result()
 
 
 def _work(sender, call, source, repeats, options):

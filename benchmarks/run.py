@@ -10,7 +10,7 @@ import measure
 import report
 
 SUITES = ["first_call", "speed", "cores", "caps", "long_runs", "growth", "million", "quality"]
-SUITES += ["cluster", "points", "approximations", "paper_rivals", "paper_tables"]
+SUITES += ["cluster", "neighbors", "points", "approximations", "paper_rivals", "paper_tables"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -6,6 +7,8 @@ from pathlib import Path
 import hypothesis
 import matplotlib
 import pytest
+
+from nx_walktrap._runtime import compiling
 
 matplotlib.use("Agg")
 hypothesis.settings.register_profile(
@@ -20,8 +23,11 @@ hypothesis.settings.load_profile("seeded")
 
 def pytest_sessionstart(session):
     """Compile once, before any worker starts. Tests then run on kernels, unless they say not."""
+    # A shell makes its background jobs ignore Ctrl-C, and their subprocesses would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     if not hasattr(session.config, "workerinput"):
         subprocess.run([sys.executable, "-m", "nx_walktrap"], check=True, stdout=subprocess.DEVNULL)
+    compiling.load("nx_walktrap._core.compiled")
 
 
 @pytest.fixture

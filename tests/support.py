@@ -182,3 +182,17 @@ def run_python(code, *flags, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout.strip()
+
+
+def files_in(folder, pattern):
+    """List the files that a test loops over. There must be some, or it would test nothing."""
+    files = sorted(folder.glob(pattern))
+    assert files, f"{folder} has no {pattern}"
+    return files
+
+
+def blobs():
+    """300 points in three clear groups of 20 dimensions, shuffled, and the group of each."""
+    rng = np.random.default_rng(0)
+    group = rng.permutation(300) % 3
+    return rng.normal(size=(300, 20)) + 6 * rng.normal(size=(3, 20))[group], group

@@ -7,14 +7,14 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from matplotlib import pyplot
-from support import run_python
+from support import files_in, run_python
 
 import nx_walktrap
 
 ROOT = Path(__file__).parent.parent
 PAGES = [
     page
-    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+    for page in (ROOT / "README.md", *files_in(ROOT, "docs/*.md"))
     if ">>>" in page.read_text("utf-8")
 ]
 
@@ -33,18 +33,20 @@ def test_a_page(page, tmp_path, monkeypatch):
     assert run_examples(page.read_text("utf-8").replace("```", ""), page.name, {})
 
 
-def test_docstrings():
-    public = {name: getattr(nx_walktrap, name) for name in nx_walktrap.__all__}
-    documented = public | {
-        name: getattr(nx_walktrap.Dendrogram, name)
-        for name in dir(nx_walktrap.Dendrogram)
-        if name[0] != "_"
-    }
-    attempted = [
-        run_examples(inspect.getdoc(each) or "", name, public | {"nx": nx})
-        for name, each in documented.items()
-    ]
-    assert sum(map(bool, attempted)) >= 11
+PUBLIC = {name: getattr(nx_walktrap, name) for name in nx_walktrap.__all__}
+METHODS = {
+    f"{name}.{member}": function
+    for name, each in PUBLIC.items()
+    if inspect.isclass(each)
+    for member, function in vars(each).items()
+    if inspect.isfunction(function) and member[0] != "_" and not member.startswith("set_")
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC | METHODS)
+def test_every_public_object_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run_examples(inspect.getdoc((PUBLIC | METHODS)[name]), name, PUBLIC | {"nx": nx})
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ from collections import defaultdict
 from importlib.util import resolve_name
 from pathlib import Path
 
+from support import files_in
+
 import nx_walktrap
 
 PACKAGE = Path(nx_walktrap.__file__).parent
@@ -24,7 +26,7 @@ def path_of(name):
 
 def imports():
     """Yield (importer, imported): in functions, for types, and by a name in a string too."""
-    for file in PACKAGE.rglob("*.py"):
+    for file in files_in(PACKAGE, "**/*.py"):
         importer = file.relative_to(PACKAGE).with_suffix("").parts
         package = ".".join(["nx_walktrap", *importer[:-1]])
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):

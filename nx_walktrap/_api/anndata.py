@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numbers
+import re
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from anndata import AnnData
 
     from nx_walktrap._arguments.steps import Continuous, Series
+
+_DISTANCES = re.compile("dist(?!ribut|rict|inct|al|ill)", re.IGNORECASE)
 
 
 @documented
@@ -97,13 +101,15 @@ def cluster_anndata(
     if use_rep is not None:
         source |= {"n_neighbors": n_neighbors, "weighting": weighting}
         points = _points(adata, use_rep)
-        matrix = neighbor_graph(points, n_neighbors, "n_neighbors", weighting, settings.n_jobs)
+        matrix = neighbor_graph(
+            points, n_neighbors, "n_neighbors", weighting, settings.n_jobs, settings.max_memory
+        )
     elif (as_integer(n_neighbors, "n_neighbors", "an integer", 1), weighting) != (10, "rank"):
         raise ValueError(
             'n_neighbors and weighting need points to work on, such as use_rep="X_pca"'
         )
     else:
-        matrix = _stored_graph(adata, neighbors_key, obsp)
+        matrix = _stored_graph(adata, neighbors_key, obsp, weight)
     labels = cluster(*read(matrix, weight, settings.max_memory), cut, settings, None)
 
     if copy:
@@ -132,18 +138,20 @@ def _points(adata: AnnData, key: str) -> Any:
     )
 
 
-def _stored_graph(adata: AnnData, neighbors_key: str | None, obsp: str | None) -> Any:
+def _stored_graph(adata: AnnData, neighbors_key: str | None, obsp: str | None, weight: Any) -> Any:
     key = obsp
     if key is None:
+        noted = adata.uns.get(neighbors_key or "neighbors")
         usual = f"{neighbors_key}_connectivities" if neighbors_key else "connectivities"
-        key = adata.uns.get(neighbors_key or "neighbors", {}).get("connectivities_key", usual)
+        key = noted.get("connectivities_key") if isinstance(noted, Mapping) else None
+        key = key if isinstance(key, str) else usual
     if key not in adata.obsp:
         call = f", key_added={neighbors_key!r}" if neighbors_key else ""
         raise ValueError(
             f"adata.obsp has no graph {key!r}, only {list(adata.obsp)}: run "
             f'sc.pp.neighbors(adata{call}) first, or pass use_rep="X_pca" for shared neighbours'
         )
-    if key.endswith("distances"):
+    if weight and _DISTANCES.search(key) and "connectivit" not in key.lower():
         warn(
             f"obsp[{key!r}] seems to hold distances, but Walktrap takes weights as similarities: "
             "pass the connectivities"

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from nx_walktrap._arguments.checks import as_integer, check_choice
 from nx_walktrap._arguments.options import Criterion, Options, documented
 from nx_walktrap._arguments.settings import read_settings
+from nx_walktrap._core.records import Settings
 from nx_walktrap._readers import read
-from nx_walktrap._readers.frame import as_table
+from nx_walktrap._readers.frame import as_table, in_memory, unwrap
 from nx_walktrap._runtime.extras import needs
 from nx_walktrap._runtime.warnings import warn
 from nx_walktrap._tree import numpy_names
@@ -97,7 +98,39 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         self.seed, self.client, self.random_state = seed, client, random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Cluster the rows of X. `y` is not used."""
+        """Cluster the rows of X.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or table
+            A row for each point; or a square matrix, with a precomputed `affinity`.
+        y : ignored
+            Present for scikit-learn's pipelines.
+
+        Returns
+        -------
+        Walktrap
+            This estimator, fitted.
+
+        Raises
+        ------
+        ValueError
+            For a bad parameter, or a value in X that is not finite.
+
+        Warns
+        -----
+        WalktrapWarning
+            If the graph has more components than `n_clusters`.
+
+        See Also
+        --------
+        shared_neighbor_graph : The graph that is clustered by default.
+
+        Examples
+        --------
+        >>> Walktrap(n_neighbors=2).fit([[0], [1], [2], [10], [11], [12]]).n_clusters_
+        2
+        """
         options = {name: getattr(self, name) for name in Options.__annotations__}
         options["seed"] = self.random_state if self.seed is None else self.seed
         settings, count = read_settings(self.steps, options), self.n_clusters
@@ -109,9 +142,9 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
             )
         except ValueError as error:
             raise ValueError(str(error).replace("n_communities", "n_clusters")) from None
-        matrix = self._similarities(X, settings.n_jobs)
+        matrix = self._similarities(X, settings)
         nodes, edges = read(matrix, "weight", settings.max_memory)
-        if edges.n != len(nodes[: matrix.shape[0]]):
+        if edges.n != matrix.shape[0]:
             raise ValueError(
                 "the rows and the columns of a precomputed X must have the same labels"
             )
@@ -131,19 +164,33 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         self.n_clusters_ = int(self.labels_.max()) + 1
         return self
 
-    def _similarities(self, X: Any, n_jobs: int | None) -> Any:
+    def _similarities(self, X: Any, settings: Settings) -> Any:
+        check_choice(self.affinity, "affinity", ("shared_neighbors", "precomputed"))
+        X = self._validate(X, reset=True)
+        if self.affinity == "precomputed":
+            return X
+        limits = settings.n_jobs, settings.max_memory
+        return neighbor_graph(X, self.n_neighbors, "n_neighbors", self.weighting, *limits)
+
+    def _validate(self, X: Any, reset: bool) -> Any:
+        """Check X as scikit-learn does. A table stays one, for our readers to name its cells."""
         from sklearn.utils.validation import validate_data
 
-        check_choice(self.affinity, "affinity", ("shared_neighbors", "precomputed"))
-        # What is not finite is left to our readers, which name its row.
-        checks = {"accept_sparse": "csr", "ensure_all_finite": False}
-        values = validate_data(self, X, **checks)
-        if self.affinity == "precomputed":
-            checks["ensure_all_finite"] = "allow-nan"
-            validate_data(self, X, ensure_non_negative=True, **checks)
-            return X if as_table(X) else values
-        points = X if hasattr(X, "iloc") else values
-        return neighbor_graph(points, self.n_neighbors, "n_neighbors", self.weighting, n_jobs)
+        X, is_square = in_memory(X), self.affinity == "precomputed"
+        if (table := unwrap(X)) is None:
+            finite = "allow-nan" if is_square else False
+            checks = {"ensure_all_finite": finite, "ensure_non_negative": is_square}
+            return validate_data(self, X, reset=reset, accept_sparse="csr", **checks)
+        _, names, values = table
+        if is_square and (square := as_table(X)):
+            names, values = square.columns, square.values
+        if not len(values):
+            raise ValueError(f"X has no rows: its shape is {values.shape}")
+        features = X
+        if len(names) < X.shape[1]:  # A column of labels is no feature.
+            features = X[names] if hasattr(X, "iloc") else X.select(list(map(str, names)))
+        validate_data(self, features, reset=reset, skip_check_array=True)
+        return X
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -156,7 +203,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         numpy_names.remove()
-        vars(self).update(state)
+        self.__dict__.update(state)
 
     def __sklearn_clone__(self) -> Self:
         from copy import copy

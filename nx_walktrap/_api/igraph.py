@@ -108,7 +108,22 @@ def patch_igraph() -> _Patch:
 
 
 def unpatch_igraph() -> None:
-    """Give igraph its own `community_walktrap` back. Does nothing if it has it."""
+    """Give igraph its own `community_walktrap` back.
+
+    Does nothing if igraph has it.
+
+    See Also
+    --------
+    patch_igraph : What this undoes.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> _ = patch_igraph()
+    >>> unpatch_igraph()
+    >>> igraph.Graph.community_walktrap is cluster_walktrap_py
+    False
+    """
     if _original is not None:
         graph_class = _import_igraph().Graph
         if getattr(graph_class, _METHOD) is cluster_walktrap_py:

@@ -186,15 +186,15 @@ def walktrap_stability(
     """Say how well the communities hold when the graph is perturbed or resampled.
 
     Each replicate is clustered like `G`, and its communities are matched to those of `G` one to
-    one, for the greatest total overlap.
+    one, for the greatest total overlap. With a `tree`, replicates are walked as that was.
 
     Parameters
     ----------
     {graph}
     {steps}
     replicates : int or iterable of graphs, default 100
-        Graphs on the same nodes, such as a bootstrap of your own; or how many to draw. A drawn
-        one has each weight multiplied by its own exponential random factor.
+        Graphs on all or some of the nodes, such as a bootstrap of your own; or how many to draw. A
+        drawn one has each weight multiplied by its own exponential random factor.
     {cut}
     {limits}
     {tree}
@@ -205,18 +205,19 @@ def walktrap_stability(
     >>> nx.community.walktrap_stability(nx.ring_of_cliques(4, 8), seed=0)
     <Stability of 4 communities over 100 replicates; a node stays in 100% of them>
     """
-    from nx_walktrap._arguments.settings import read_seed, read_settings
+    from nx_walktrap._arguments.settings import read_seed
     from nx_walktrap._readers import read
     from nx_walktrap._tree.partition import read_cut
 
-    from .stability import read_replicates, study
+    from .replicates import read_replicates
+    from .stability import settings_like, study
 
-    settings = read_settings(steps, options)
-    if settings.method == "exact":
-        settings = settings._replace(seed=read_seed(options.get("seed")))
+    settings = settings_like(tree, steps, options)
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
     nodes, edges = read(G, weight, settings.max_memory)
-    graphs = read_replicates(replicates, weight, nodes, settings.max_memory)
+    graphs = read_replicates(replicates, weight, nodes, edges, settings.max_memory)
+    if settings.method == "exact" and (graphs[0] is None or options.get("seed") is not None):
+        settings = settings._replace(seed=read_seed(options.get("seed")))
     return study(nodes, edges, graphs, cut, settings, tree)
 
 

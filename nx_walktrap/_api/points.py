@@ -1,16 +1,17 @@
 """The graph that single-cell tools cluster."""
 
-from __future__ import annotations
+from typing import Any, Literal
 
-from typing import TYPE_CHECKING, Any, Literal
+from scipy.sparse import csr_array
 
 from nx_walktrap._arguments.checks import as_integer, check_choice
 from nx_walktrap._arguments.keywords import checks_keywords
-from nx_walktrap._readers.points import WEIGHTINGS, read_points, shared_neighbors
+from nx_walktrap._core.records import check_size
+from nx_walktrap._readers.nearest import nearest
+from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS, check_edges, shared_neighbors
+from nx_walktrap._readers.points import read_points
 from nx_walktrap._runtime.cores import count_threads
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from nx_walktrap._runtime.extras import needs
 
 Weighting = Literal["rank", "number", "jaccard"]
 
@@ -20,7 +21,8 @@ def shared_neighbor_graph(points: Any, k: int = 10, weighting: Weighting = "rank
     """Return the graph of shared nearest neighbours, as Bioconductor's bluster defines it.
 
     A point's list is itself, of rank 0, and its `k` nearest in Euclidean distance, of ranks 1 to
-    `k`. Two points are joined if their lists share s > 0 members. Needs scikit-learn.
+    `k`. Two points are joined if their lists share s > 0 members. Of equally distant points the
+    earlier row is the nearer. Needs scikit-learn.
 
     Parameters
     ----------
@@ -44,14 +46,23 @@ def shared_neighbor_graph(points: Any, k: int = 10, weighting: Weighting = "rank
            [2., 0., 1.],
            [1., 1., 0.]])
     """
-    return neighbor_graph(points, k, "k", weighting, None)
+    return neighbor_graph(points, k, "k", weighting, None, None)
 
 
-def neighbor_graph(points: Any, k: Any, name: str, weighting: Any, n_jobs: int | None) -> csr_array:
-    """Do the same on `n_jobs` threads, for a caller to whom `k` has another `name`."""
+def neighbor_graph(
+    points: Any, k: Any, name: str, weighting: Any, n_jobs: int | None, max_memory: int | None
+) -> csr_array:
+    """Do the same for a caller to whom `k` has another `name`, and who will cluster the graph."""
     check_choice(weighting, "weighting", WEIGHTINGS)
     k = as_integer(k, name, "a positive integer", 1)
-    return shared_neighbors(read_points(points), k, weighting, count_threads(n_jobs))
+    with needs("sklearn", "scikit-learn", "finding neighbours"):
+        import sklearn.neighbors  # noqa: F401
+    points = read_points(points)
+    if (n := points.shape[0]) < 2:
+        return csr_array((n, n))
+    lists = nearest(points, min(k + 1, n), "euclidean", count_threads(n_jobs))
+    check_edges(lists, lambda m: check_size(n, m, max_memory))
+    return shared_neighbors(lists, weighting)
 
 
 shared_neighbor_graph.__module__ = "nx_walktrap"

@@ -11,12 +11,31 @@ def precompile() -> None:
     For container images and CI; `python -m nx_walktrap` does the same. Kernels are kept beside
     the package, or in the user's cache folder, or in `NUMBA_CACHE_DIR` if that is set. They serve
     only the same kind of processor, with the same Python and Numba.
+
+    Raises
+    ------
+    RuntimeError
+        If Numba cannot be used.
+
+    Warns
+    -----
+    WalktrapWarning
+        If no folder for the kernels can be written to.
+
+    See Also
+    --------
+    walktrap_dendrogram : Compiles what it needs, once that pays.
+
+    Examples
+    --------
+    >>> precompile()
     """
     try:
         compiling.load("nx_walktrap._core.rehearsal").rehearse(read_settings(4, {}))
     except compiling.NotCompiledError as error:
-        raise RuntimeError(f"nothing can be compiled: {error}") from None
-    if unsaved := compiling.load("nx_walktrap._runtime.jit").unsaved:
+        raise RuntimeError(f"nothing can be compiled: {error}") from error.__cause__
+    compiling.warn_of_reports()
+    if unsaved := compiling.load("nx_walktrap._runtime.numba_hooks").unsaved:
         warn(
             f"the kernels could not be kept ({unsaved[-1]}), so they serve only this process: "
             "set NUMBA_CACHE_DIR to a folder that can be written to"

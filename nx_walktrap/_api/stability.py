@@ -1,27 +1,29 @@
 """Clustering the replicates of a graph, on threads or on a cluster."""
 
 import math
-import numbers
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_walktrap._arguments.checks import as_integer
+from nx_walktrap._arguments.settings import read_settings, with_steps
 from nx_walktrap._core.records import SAMPLES, Edges, Settings
-from nx_walktrap._readers import is_graph, read, renumber
 from nx_walktrap._runtime.arrays import Longs
 from nx_walktrap._runtime.progress import stopwatch
 from nx_walktrap._runtime.run import Run
-from nx_walktrap._runtime.warnings import warn_if_long
+from nx_walktrap._runtime.warnings import warn
+from nx_walktrap._tree.dendrogram import options_of
 from nx_walktrap._tree.partition import Cut, partition
-from nx_walktrap._tree.stability import Stability, compare, summarise
+from nx_walktrap._tree.stability import Comparison, Stability, compare, summarise
 
-from .clustering import cluster, grow
+from .clustering import check_tree, cluster, grow
+from .replicates import Replicate
 
 LOCAL_SECONDS = 1.0  # A shorter job stays here, even with a client.
 _BATCH_SECONDS = 0.02
+_LEAF_SECONDS = 7e-8  # for one distance between a hub and a leaf
+_REMEDY = "fewer, or a client, take less"
 
 
 class _Study(NamedTuple):
@@ -33,32 +35,29 @@ class _Study(NamedTuple):
     settings: Settings
 
 
-def read_replicates(
-    given: Any, weight: Any, nodes: Sequence[Any], max_memory: int | None
-) -> Sequence[Edges | None]:
-    """List the caller's graphs, or None for each that is to be drawn."""
-    valid = "a positive integer, or an iterable of graphs on the nodes of G"
-    if isinstance(given, numbers.Number | str) or not isinstance(given, Iterable):
-        return [None] * as_integer(given, "replicates", valid, 1)
-    if is_graph(given):
-        raise TypeError(f"replicates must be {valid}, not one graph")
-    replicates = []
-    for index, graph in enumerate(given):
-        try:
-            theirs, edges = read(graph, weight, max_memory)
-        except (TypeError, ValueError) as error:
-            error.add_note(f"This is about replicate {index}, not G itself.")
-            raise
-        replicates.append(renumber(theirs, edges, nodes, f"replicate {index}", "G")[1])
-    if not replicates:
-        raise ValueError(f"replicates must be {valid}, but it is empty")
-    return replicates
+def settings_like(tree: Any, steps: Any, options: Mapping[str, Any]) -> Settings:
+    """Read the settings. What a `tree` records of itself takes the place of the defaults."""
+    if tree is None:
+        return read_settings(steps, options)
+    check_tree(tree)
+    recorded = options_of(tree)
+    if options.get("method", tree.method) != tree.method:
+        recorded.pop("samples", None)
+    settings = read_settings(steps, recorded | dict(options))
+    if tree.steps is None or tree.steps == settings.steps:
+        return settings
+    if settings.steps not in (4, "auto"):
+        warn(
+            f"steps is {steps!r}, but the replicates are walked as tree was, with "
+            f"steps={tree.steps!r}: leave out steps"
+        )
+    return with_steps(settings, tree.steps)
 
 
 def study(
     nodes: Sequence[Any],
     edges: Edges,
-    replicates: Sequence[Edges | None],
+    replicates: Sequence[Replicate | None],
     cut: Cut,
     settings: Settings,
     tree: Any,
@@ -68,6 +67,8 @@ def study(
     labels = cluster(nodes, edges, cut, settings, tree)
     # A tree that was given says nothing of the time that one takes.
     seconds = max(stopwatch() - started, 1e-3, 0 if tree is None else 1e-5 * len(edges.tails))
+    if replicates[0] is None:
+        seconds += _LEAF_SECONDS * _leaf_distances(edges)
     low, high = np.minimum(edges.tails, edges.heads), np.maximum(edges.tails, edges.heads)
     order = np.lexsort((high, low))
     edges = Edges(edges.n, low[order], high[order], edges.weights[order])
@@ -79,9 +80,16 @@ def study(
             run.cluster.keep(shared, 0)
             stride = run.cluster.stride(count, seconds, 9 * edges.n)
         else:
-            warn_if_long(count * seconds, f"{count:,} replicates", "fewer, or a client, take less")
+            run.warn_if_long(count * seconds, f"{count:,} replicates", _REMEDY)
         items = [(shared, replicates[at : at + stride], at) for at in range(0, count, stride)]
         return summarise(nodes, labels, chain.from_iterable(_results(run, items, count)))
+
+
+def _leaf_distances(edges: Edges) -> float:
+    """Count the distances that hubs take once their leaves have unequal weights: d^2 / 2 each."""
+    ends = np.append(edges.tails, edges.heads)
+    hubs = np.append(edges.heads, edges.tails)[np.bincount(ends)[ends] == 1]
+    return float(np.square(np.bincount(hubs)).sum()) / 2
 
 
 def _share_out(run: Run, edges: Edges, settings: Settings, seconds: float) -> Settings:
@@ -98,24 +106,33 @@ def _share_out(run: Run, edges: Edges, settings: Settings, seconds: float) -> Se
     return inner
 
 
-def _results(run: Run, items: list[Any], count: int) -> Iterator[list[Any]]:
+def _results(run: Run, items: list[Any], count: int) -> Iterator[list[Comparison]]:
     run.progress.begin("replicates", count)
+    started = stopwatch()
     for (_, some, first), result in zip(items, run.batches(_batch, items), strict=True):
-        run.progress.reach(first + len(some))
+        run.progress.reach(done := first + len(some))
+        if done >= run.width * len(some) and (seconds := stopwatch() - started) > 2:
+            run.warn_if_long(seconds / done * (count - done), f"{count:,} replicates", _REMEDY)
         yield result
 
 
-def _batch(run: Run, shared: _Study, replicates: list[Edges | None], first: int) -> list[Any]:
+def _batch(
+    run: Run, shared: _Study, replicates: list[Replicate | None], first: int
+) -> list[Comparison]:
     results, cut = [], shared.cut
-    for index, edges in enumerate(replicates, first):
+    for index, replicate in enumerate(replicates, first):
         generator = np.random.default_rng([shared.settings.seed, index])
-        if edges is None:  # The Bayesian bootstrap, which unlike resampling disconnects nothing.
-            factors = generator.exponential(size=len(shared.edges.tails))
-            edges = shared.edges._replace(weights=shared.edges.relative_weights() * factors)
+        present, edges = replicate or _draw(shared.edges, generator)
         settings = shared.settings._replace(seed=int(generator.integers(2**53)))
         tree = grow(range(edges.n), edges, settings)
-        if shared.cut.n_communities is not None:  # It may have fallen into more components.
+        if (wanted := shared.cut.n_communities) is not None:
             components = edges.n - len(tree.merges)
-            cut = cut._replace(n_communities=max(shared.cut.n_communities, components))
-        results.append(compare(shared.labels, partition(tree, edges, cut, settings)))
+            cut = cut._replace(n_communities=min(max(wanted, components), edges.n))
+        results.append(compare(shared.labels, present, partition(tree, edges, cut, settings)))
     return results
+
+
+def _draw(edges: Edges, generator: np.random.Generator) -> Replicate:
+    """Draw by the Bayesian bootstrap, which unlike resampling disconnects nothing."""
+    factors = generator.exponential(size=len(edges.tails))
+    return Replicate(np.arange(edges.n), edges._replace(weights=edges.relative_weights() * factors))

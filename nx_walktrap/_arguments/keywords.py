@@ -8,10 +8,10 @@ from .options import Options
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Names for one thing, here and in other libraries.
+# Names for one thing: ours first, then those of other libraries.
 _SYNONYMS = (
     "n_communities n_clusters k n num_clusters num_communities nclusters n_comms no n_groups "
-    "number_of_communities n_components best_n cutoff",
+    "number_of_communities n_components best_n",
     "weight weights edge_weights weight_attr weight_attribute edge_weight",
     "steps t step n_steps nb_steps num_steps walk_length length",
     "seed random_state random_seed rng",
@@ -21,10 +21,13 @@ _SYNONYMS = (
     "resolution resolution_parameter gamma",
     "min_size min_cluster_size min_community_size",
     "max_size max_cluster_size max_comm_size max_community_size",
-    "replicates n_replicates n_boot iter n_iter",
+    "replicates n_replicates n_boot n_bootstrap iter",
     "n_neighbors n_neighbours k",
     "G graph g",
 )
+# What some of our functions call it instead.
+_RENAMED = {"weight": ["weights"], "n_neighbors": ["k"], "G": ["graph"]}
+_WHOLE_TREES = {"walktrap_dendrogram", "walktrap_partitions", "cluster_walktrap_py"}
 _CUTS = {"n_communities", "resolution", "criterion", "max_size", "min_size", "refine"}
 
 
@@ -49,20 +52,26 @@ def checks_keywords(function: _Function) -> _Function:
 
 
 def _message(function: str, wrong: str, names: list[str]) -> str:
-    from difflib import get_close_matches
-
     groups = [group.split() for group in _SYNONYMS]
-    groups = [group for group in groups if wrong.lower() in group] or [[wrong]]
-    meant = [name for group in groups for name in group]
+    meant = [group[0] for group in groups if wrong.lower() in group] or [wrong.lower()]
+    meant += [other for name in meant for other in _RENAMED.get(name, ())]
     near = [name for name in meant if name in names]
-    if near or meant[0] not in _CUTS:
-        near = near or get_close_matches(wrong, names, 1)
-        hint = f". Did you mean {near[0]!r}?" if near else ""
-    elif function == "cluster_walktrap_py" and meant[0] == "n_communities":
-        hint = ". For a number of communities, call as_clustering(n) on the result"
-    else:
+    if not near and not any(wrong.lower() in group for group in groups):
+        near = _misspelt(wrong.lower(), names)
+    hint = f". Did you mean {' or '.join(map(repr, near))}?" if near else ""
+    if not near and meant[0] in _CUTS and function in _WHOLE_TREES:
         hint = f". To cut the tree, pass {meant[0]!r} to walktrap_communities"
+        if function == "cluster_walktrap_py" and meant[0] == "n_communities":
+            hint = ". For a number of communities, call as_clustering(n) on the result"
     return (
         f"{function}() got an unexpected keyword argument {wrong!r}; the options are "
         f"{', '.join(names[1:])}{hint}"
     )
+
+
+def _misspelt(wrong: str, names: list[str]) -> list[str]:
+    """Find a name that `wrong` is a slip for, and not merely alike, as "metric" is to "strict"."""
+    from difflib import get_close_matches
+
+    alike = [name for name in names if name[0] == wrong[:1] and abs(len(name) - len(wrong)) <= 2]
+    return get_close_matches(wrong, alike, 1, 0.8)

@@ -38,6 +38,7 @@ def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
     if (client := options.get("client")) is not None:
         check_client(client)
     return Settings(
+        int(steps) if isinstance(steps, numbers.Integral) else steps,
         coefficients,
         gain,
         as_flag(options.get("strict", False), "strict", "True or False"),
@@ -49,6 +50,12 @@ def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
         0 if method == "exact" else read_seed(options.get("seed")),
         client,
     )
+
+
+def with_steps(settings: Settings, steps: Any) -> Settings:
+    """Change the walk."""
+    coefficients, gain = polynomial(steps)
+    return settings._replace(steps=steps, coefficients=coefficients, gain=gain)
 
 
 def _jobs(value: Any) -> int | None:

@@ -18,7 +18,15 @@ _MOST_RENTED_BYTES = 2**28
 def build_tree(edges: Edges, settings: Settings) -> Tree:
     """Run Walktrap."""
     if edges.n == 0:
-        return Tree(np.empty((0, 2), np.int64), np.empty(0), 1.0, np.zeros(1), np.zeros(1), 0)
+        return Tree(
+            np.empty((0, 2), np.int64),
+            np.empty(0),
+            1.0,
+            np.zeros(1),
+            np.zeros(1),
+            0,
+            settings.method,
+        )
     check_size(edges.n, len(edges.tails), settings.max_memory)
     tree: Tree = _Walktrap(edges, settings).run()
     return tree

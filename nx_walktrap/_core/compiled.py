@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Floats, Ints
 from nx_walktrap._runtime.jit import allocating_kernel
 from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
@@ -12,7 +12,7 @@ from .distances.blocks import store_vectors
 from .distances.first_pass import add_panels, edge_distances, empty_pool, zero_sums
 from .distances.problem import SMALL
 from .graph import build_graph
-from .merging.state import finished_tree, no_forecast, start_ward
+from .merging.state import TreeFields, finished_tree, no_forecast, start_ward
 from .merging.ward import advance
 from .records import SAMPLES, Edges, Settings, Tree
 from .walks.panel import Walk, empty_panel, panel_count
@@ -41,7 +41,8 @@ def build_tree(edges: Edges, settings: Settings) -> Tree:
     with Run(settings.n_jobs, edges.budget(settings.max_memory), settings.progress, quick) as run:
         room = method.claim_memory(run, n, m, settings)
         graph = build_graph(edges)
-        return finished_tree(method.merge(run, graph, settings, room), graph, settings.gain)
+        ward = method.merge(run, graph, settings, room)
+        return Tree(*finished_tree(ward, graph, settings.gain), settings.method)
 
 
 @allocating_kernel
@@ -53,7 +54,7 @@ def _merge_small(
     coefficients: Floats,
     gain: float,
     strict: bool,
-) -> tuple[Longs, Floats, float, Floats, Floats, int]:
+) -> TreeFields:
     """Do it all in one call, with every vector stored. Named tuples would be slow to pass."""
     graph = build_graph(Edges(n, tails, heads, weights))
     walk = Walk(build_transition(graph), coefficients, np.zeros(1, np.int64))
@@ -63,5 +64,4 @@ def _merge_small(
     squared = edge_distances(graph, walk.matrix, sums)
     ward = start_ward(graph, squared, np.empty(0, np.int32), strict)
     advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), no_forecast(), 2**62, n)
-    tree = finished_tree(ward, graph, gain)
-    return tree.merges, tree.costs, tree.unit, tree.inside, tree.expected, tree.distances
+    return finished_tree(ward, graph, gain)

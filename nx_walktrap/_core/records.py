@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.memory import Budget
 
 # After centring, weights stay within 2**-SPAN and 2**SPAN, so that sums cannot overflow.
@@ -35,6 +35,16 @@ class Edges(NamedTuple):
         """Divide the weights by the largest, so that no sum of them can overflow."""
         return self.weights / (float(self.weights.max(initial=0)) or 1.0)
 
+    def strengths(self) -> Floats:
+        """Add up each vertex's relative weights. A loop counts twice."""
+        ends, weights = np.append(self.tails, self.heads), np.tile(self.relative_weights(), 2)
+        return np.bincount(ends, weights, self.n).astype(np.float64)
+
+    def within(self, labels: Array) -> "Edges":
+        """Keep the edges whose ends have the same label."""
+        kept = labels[self.tails] == labels[self.heads]
+        return Edges(self.n, self.tails[kept], self.heads[kept], self.weights[kept])
+
     def count_components(self) -> int:
         """Count the connected components; an edge of weight zero connects too."""
         from scipy.sparse import coo_array, csgraph
@@ -59,6 +69,7 @@ def _budget(n: int, m: int, max_memory: int | None) -> Budget:
 class Settings(NamedTuple):
     """What the caller asked for."""
 
+    steps: Any  # as given: an integer, Continuous or Series
     coefficients: Floats  # of the walk, a polynomial in the step
     gain: float  # the factor that the caller's polynomial has besides
     strict: bool
@@ -80,6 +91,7 @@ class Tree(NamedTuple):
     inside: Floats  # modularity's two terms for single vertices, then what each merge adds
     expected: Floats
     distances: int  # how many were computed
+    method: str = "exact"  # the one that ran, which need not be the one asked for
 
     @property
     def delta_sigma(self) -> Floats:

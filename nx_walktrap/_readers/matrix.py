@@ -11,8 +11,8 @@ from scipy import sparse
 from nx_walktrap._core.records import Edges, check_size
 from nx_walktrap._runtime.arrays import Array, Floats
 
-from .frame import as_table
-from .similarity import check_meaning
+from .frame import as_table, in_memory
+from .similarity import check_meaning, check_neighbor_distances
 from .table import CONVERTERS, align
 from .weights import as_floats, is_missing, is_triangle, refuse
 
@@ -23,6 +23,7 @@ _BAND = 2**18  # entries of a dense matrix that are handled at a time
 
 def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Sequence[Any], Edges]:
     """Make each pair of a symmetric matrix one edge, and each entry of another an arc."""
+    matrix = in_memory(matrix)
     is_sparse = sparse.issparse(matrix)
     table = None if is_sparse or isinstance(matrix, np.ndarray) else _table(matrix)
     if not (weight is None or (isinstance(weight, str) and weight == "weight")):
@@ -39,6 +40,7 @@ def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Seque
             f"an adjacency matrix must be square, but its shape is {matrix.shape}. {CONVERTERS}"
         )
     check_size(len(nodes), 0, max_memory)
+    given = matrix
     if not is_sparse:
         matrix = matrix if type(matrix) is np.ndarray else np.asarray(np.ma.filled(matrix, 0))
     entries = (_sparse_entries if is_sparse else _dense_entries)(matrix, max_memory)
@@ -59,7 +61,7 @@ def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Seque
         weights = np.append(values, mirrored)[keep]
     tails, heads = rows.astype(np.int32), columns.astype(np.int32)
     edges = Edges(len(nodes), tails, heads, weights if weight else np.ones(len(tails)))
-    if weight and not has_warned:
+    if weight and not (has_warned or (is_sparse and check_neighbor_distances(given))):
         check_meaning(edges)
     return nodes, edges
 

@@ -1,5 +1,6 @@
 """Reading a NetworkX graph of any class."""
 
+import sys
 from contextlib import suppress
 from itertools import chain, compress
 from operator import itemgetter
@@ -18,11 +19,12 @@ def read_networkx(graph: Any, weight: Any, max_memory: int | None) -> tuple[list
     """List each edge, arc and parallel edge once."""
     check_attribute_name(weight)
     check_size(len(graph), 0, max_memory)
-    nodes = list(graph)
+    nodes = _list_nodes(graph)
     index = {node: vertex for vertex, node in enumerate(nodes)}
-    # A filtered view may list its adjacency in another order than its nodes.
     adjacency = dict(graph.adjacency())
     rows = [adjacency[node] for node in nodes]
+    if hasattr(graph, "_graph"):  # A view's rows, too, may come in the order of a set.
+        rows = [{node: row[node] for node in sorted(row, key=index.__getitem__)} for row in rows]
     rows = [row if type(row) is dict else dict(row.items()) for row in rows]
     lengths = np.fromiter(map(len, rows), np.int64)
     check_size(len(nodes), int(lengths.sum()) // (2 - graph.is_directed()), max_memory)
@@ -52,6 +54,20 @@ def read_networkx(graph: Any, weight: Any, max_memory: int | None) -> tuple[list
     )
     check_meaning(edges)
     return nodes, edges
+
+
+def _list_nodes(graph: Any) -> list[Any]:
+    """List the nodes; those of a view in the order of the graph behind it.
+
+    A view of a few nodes lists them as a set does, which for strings changes with each process.
+    """
+    nodes, whole = list(graph), graph
+    while isinstance(getattr(whole, "_graph", None), sys.modules["networkx"].Graph):
+        whole = whole._graph
+    if whole is graph:
+        return nodes
+    ordered = list(filter(set(nodes).__contains__, whole))
+    return ordered if len(ordered) == len(nodes) else nodes
 
 
 def _list_weights(graph: Any, attributes: list[dict[Any, Any]], weight: Any) -> list[Any] | None:

@@ -1,6 +1,9 @@
 """Noticing a matrix, in any form, whose weights mean something else to a walk than to its owner."""
 
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from nx_walktrap._core.records import Edges
 from nx_walktrap._runtime.arrays import Floats
@@ -29,6 +32,52 @@ def check_meaning(edges: Edges) -> None:
             "heavier an edge, the closer its ends. Turn them round, as by exp(-d / d.mean()) with "
             "the diagonal cleared, or build a graph of nearest neighbours"
         )
+
+
+def check_neighbor_distances(matrix: Any) -> bool:
+    """Warn of a sparse matrix of each point's distances to its nearest, and say whether it did.
+
+    Those store a zero from each point to itself. So do similarities after `setdiag(0)`, but their
+    rows do not ascend, and their heavier entries join points with more neighbours in common.
+    """
+    n = matrix.shape[0]
+    if matrix.dtype not in (np.float32, np.float64):
+        return False
+    if matrix.format not in ("csr", "csc", "coo") or not 2 * n < matrix.nnz <= n * n / 2:
+        return False
+    # Distances from inner products leave the diagonal only nearly zero.
+    is_tiny = matrix.data <= matrix.data.mean(dtype=float) / 100
+    if np.count_nonzero(is_tiny) < 0.9 * n:
+        return False
+    entries = (matrix.T if matrix.format == "csc" else matrix).tocoo()
+    apart = entries.row != entries.col
+    if np.count_nonzero(is_tiny & ~apart) < 0.9 * n:
+        return False
+    row, column, weights = entries.row[apart], entries.col[apart], entries.data[apart].astype(float)
+    rises = np.diff(weights)[row[1:] == row[:-1]]
+    ascends = (rises >= 0).all() and np.count_nonzero(rises) > 20
+    rows = sparse.csr_array((weights, (row, column)), (n, n))
+    if not (ascends or _score_of_closeness(rows) < -4):
+        return False
+    warn(
+        "the matrix looks like distances to nearest neighbours, but Walktrap takes weights as "
+        'similarities. Pass connectivities, as KNeighborsTransformer(mode="connectivity") gives, '
+        'or let Walktrap(affinity="precomputed_nearest_neighbors") read the distances'
+    )
+    return True
+
+
+def _score_of_closeness(rows: Any) -> float:
+    """Correlate a row's weights with its counts of common neighbours, in standard deviations."""
+    rows.eliminate_zeros()
+    pattern, products = (rows != 0).astype(float), []
+    for row in range(0, rows.shape[0], 1 + rows.shape[0] // (4 * _SAMPLE)):
+        own = slice(rows.indptr[row], rows.indptr[row + 1])
+        if own.stop - own.start > 1:
+            common = pattern[rows.indices[own]][:, rows.indices[own]].sum(axis=1)
+            weights = rows.data[own] / rows.data[own].max()
+            products.append(((weights - weights.mean()) * (common - common.mean())).sum())
+    return float(np.sum(products) / (np.sqrt(np.square(products).sum()) + 1e-9))
 
 
 def _has_heavy_diagonal(edges: Edges) -> bool:

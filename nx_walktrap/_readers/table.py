@@ -44,6 +44,8 @@ def align(table: Table, max_memory: int | None) -> Aligned:
     if is_square and len(found) == len(rows) and rows is not columns:
         return Aligned(rows, _reorder(values, found))
     if not (has_labels and table.has_column_labels):
+        if _counts_as_labels(table, found):
+            return _on_the_union(table, found, max_memory)
         return _by_position(table, _could_be_adjacency(table))
 
     near = match_loosely(rows, columns, found)
@@ -55,6 +57,34 @@ def align(table: Table, max_memory: int | None) -> Aligned:
         return _by_position(table, False)
     _refuse_ambiguity(table, near)
     return _on_the_union(table, found, max_memory)
+
+
+def _counts_as_labels(table: Table, found: dict[int, int]) -> bool:
+    """Judge an axis that counts from 0, beside one of other integers.
+
+    pandas 3 stores the labels 0, 1, 2, ... as it stores no labels, so only the values can tell.
+    """
+    rows, columns = table.rows, table.columns
+    is_numbered = all(type(label) is int for label in (*rows, *columns))
+    if not (found and is_numbered and (table.has_row_labels or table.has_column_labels)):
+        return False
+    if len(rows) != len(columns) or repeated(columns):
+        return not repeated(columns)
+    values = np.nan_to_num(as_floats(table.values.ravel())).reshape(table.values.shape)
+    # A table of counts has no empty row or column, and most graphs have no loops.
+    is_full = values.any(axis=0).all() and values.any(axis=1).all()
+    if not is_full or (_is_symmetric(values) and np.triu(values, 1).any()):
+        return False
+    if values.diagonal().any():
+        return True
+    if values[list(found.values()), list(found)].any():
+        return False
+    warn(
+        f"the table's rows ({_some(rows)}) and columns ({_some(columns)}) are aligned by these "
+        "labels. If they are in the same order instead, pass df.to_numpy(); to say that they are "
+        'labels, name the axes: df.rename_axis(index="source", columns="target")'
+    )
+    return True
 
 
 def _reorder(values: Array, row_of: dict[int, int]) -> Array:

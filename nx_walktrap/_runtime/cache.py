@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -11,13 +12,25 @@ _PACKAGE = Path(__file__).parents[1]
 _BESIDE = _PACKAGE / "__pycache__"
 
 
+# A docstring or a comment, unless it is inside a string, which is the first group.
+_PROSE = re.compile(
+    rb"""^\ *\"{3}.*?\"{3} | ("(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*') | \#[^\n]*""",
+    re.VERBOSE | re.MULTILINE | re.DOTALL,
+)
+
+
 @functools.cache
 def fingerprint() -> str:
-    """Hash the kernels' sources: Numba checks only a kernel's own file, and misses its helpers."""
+    """Hash the code of all kernels and helpers."""
     files = [file for part in ("_core", "_runtime") for file in (_PACKAGE / part).rglob("*.py")]
-    sources = sorted(files, key=Path.as_posix)
-    text = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)
-    return hashlib.sha256(text).hexdigest()[:12]
+    text = b"\n".join(path.read_bytes() for path in sorted(files, key=Path.as_posix))
+    return hashlib.sha256(without_prose(text)).hexdigest()[:12]
+
+
+def without_prose(source: bytes) -> bytes:
+    """Drop comments, docstrings and blank lines. Parsing the code would take ten times as long."""
+    lines = map(bytes.rstrip, _PROSE.sub(rb"\1", source).splitlines())
+    return b"\n".join(filter(None, lines))
 
 
 def folders() -> list[Path]:

@@ -1,7 +1,7 @@
-"""When to compile, and keeping Ctrl-C away from Numba. Importing this loads no Numba.
+"""When to load or compile kernels, and what to do if Numba fails. This imports no Numba itself.
 
-Compiling is like buying what can be rented: a job that has a plain form runs plain until the
-time spent so in this process, with the estimate for this job, nears what compiling takes.
+Without a cache, jobs run as plain Python until their total time would exceed that of compiling.
+With one, a first small job still does, since loading the kernels would take longer than the job.
 """
 
 import functools
@@ -10,6 +10,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from types import ModuleType
 from typing import Any, TypeVar
@@ -21,11 +22,12 @@ from .warnings import warn
 
 _Result = TypeVar("_Result")
 
-COMPILE_SECONDS = 10.0  # about what the kernels of one call take
+# What the kernels of one call take, to compile and to load; see benchmarks/first_call.py.
+COMPILE_SECONDS, LOAD_SECONDS = 10.0, 0.6
 
 
 class NotCompiledError(Exception):
-    """A kernel is not in the cache, and the job at hand does not pay for compiling it."""
+    """Numba cannot be used; or a kernel is not cached, and this job does not pay for compiling."""
 
 
 class OverdueError(Exception):
@@ -36,8 +38,9 @@ class Job:
     """Work that kernels do, and that plain Python may be able to do too."""
 
     progress: bool | None = None
-    rented = 0.0  # the seconds that this process has spent on plain jobs
-    _is_bought = _is_announced = False
+    plain_total = 0.0  # the seconds that this process has spent on plain jobs
+    _has_run = False  # of each subclass: whether any of its jobs has
+    _must_compile = _is_announced = False
 
     def compiled(self) -> Any:
         """Do it with kernels, which `load` imports."""
@@ -55,28 +58,38 @@ class Job:
         """Do it in the cheaper way."""
         token = _job.set(self)
         try:
-            if _modules or (_has_numba() and (cache.exists() or not self._should_rent())):
+            if not _failure and (_modules or self._should_load()):
                 return self.compiled()
         except NotCompiledError:
             pass
         finally:
             _job.reset(token)
+            if _reports:
+                warn_of_reports()
         started = time.monotonic()
         try:
-            return self.plain(math.inf if _failure else started + 2 * COMPILE_SECONDS - Job.rented)
+            allowed = math.inf if _failure else 2 * COMPILE_SECONDS - Job.plain_total
+            return self.plain(started + allowed)
         except OverdueError:
-            self._is_bought = True
+            self._must_compile = True
         finally:
-            Job.rented += time.monotonic() - started
+            Job.plain_total += time.monotonic() - started
         return self.run()
 
-    def _should_rent(self) -> bool:
-        return not self._is_bought and Job.rented + self.plain_seconds() < COMPILE_SECONDS
+    def _should_load(self) -> bool:
+        is_first, type(self)._has_run = not self._has_run, True
+        if is_first and self.plain_seconds() < LOAD_SECONDS:
+            return False
+        return cache.exists() or self._should_compile()
+
+    def _should_compile(self) -> bool:
+        return self._must_compile or Job.plain_total + self.plain_seconds() >= COMPILE_SECONDS
 
 
 _job: ContextVar[Job | None] = ContextVar("job", default=None)
 _modules: dict[str, ModuleType] = {}
 _failure: list[str] = []  # why Numba cannot be used
+_reports: list[str] = []  # what the user has yet to be told of Numba
 _announcing = threading.Lock()
 
 
@@ -84,11 +97,11 @@ def before_compiling() -> None:
     """Raise NotCompiledError if the current job should run plain; else tell the user, once."""
     if (job := _job.get()) is None:
         return
-    if job._should_rent():
+    if not job._should_compile():
         raise NotCompiledError
     with _announcing:
         if not job._is_announced:
-            job._is_bought = job._is_announced = True
+            job._must_compile = job._is_announced = True
             announce(
                 "Walktrap: compiling kernels, once for this install "
                 "(`python -m nx_walktrap` does that ahead)",
@@ -100,15 +113,43 @@ def shielded(work: Callable[[], _Result]) -> _Result:
     """Let Numba import, load or compile on a thread of its own, and off the clock of the bars.
 
     Interrupted there, it would stay broken until a restart. This way Ctrl-C ends only the wait.
+    If Numba fails, this raises NotCompiledError, and every later job runs plain.
     """
+
+    def guarded() -> _Result:
+        try:
+            return work()
+        except (NotCompiledError, MemoryError, Warning):
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {str(error).strip()[:300]}"
+            if not _failure:
+                _failure.append(f"Numba cannot be used ({cause})")
+                report(f"{_failure[0]}, so Walktrap runs as plain Python, which is far slower")
+            raise NotCompiledError(_failure[0]) from error
+
     with stopwatch.paused():
-        return aside(work)
+        return aside(guarded)
+
+
+def report(problem: str) -> None:
+    """Note a problem with Numba, on any thread. The warning comes on the caller's."""
+    _reports.append(f"{problem}. Upgrading may mend that: pip install -U numba nx-walktrap")
+
+
+def warn_of_reports() -> None:
+    """Warn of each problem that was noted, once."""
+    with suppress(IndexError):
+        while True:
+            warn(_reports.pop(0))
 
 
 def load(name: str) -> Any:
     """Import a module of kernels, or raise NotCompiledError if Numba cannot be used."""
     if name not in _modules:
-        if not _has_numba():
+        if not _failure:
+            _import_numba()
+        if _failure:
             raise NotCompiledError(_failure[0])
         _modules[name] = shielded(lambda: importlib.import_module(name))
     return _modules[name]
@@ -120,14 +161,6 @@ def why_not() -> str:
 
 
 @functools.cache
-def _has_numba() -> bool:
-    try:
-        if shielded(lambda: importlib.import_module("numba")).config.DISABLE_JIT:
-            _failure.append("NUMBA_DISABLE_JIT is set")
-    except Exception as error:
-        _failure.append(f"Numba cannot be imported ({type(error).__name__}: {error})")
-        warn(
-            f"{_failure[0]}, so Walktrap runs as plain Python, which is slow on large graphs. "
-            "Install a Numba that suits your NumPy: pip install -U numba"
-        )
-    return not _failure
+def _import_numba() -> None:
+    if shielded(lambda: importlib.import_module("numba").config.DISABLE_JIT):
+        _failure.append("NUMBA_DISABLE_JIT is set")

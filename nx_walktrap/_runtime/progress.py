@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .threads import check_stop
+
 _QUIET_SECONDS = 2.0
 
 
@@ -50,6 +52,7 @@ class Progress:
 
     def reach(self, done: int) -> None:
         """Note that `done` steps of the phase are complete."""
+        check_stop()
         if self._bar is not None:
             self._bar.update(done - self._done)
         else:

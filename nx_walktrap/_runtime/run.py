@@ -13,7 +13,7 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
-from . import memory
+from . import blas, memory
 from .arrays import Array
 from .cluster import Cluster
 from .cores import count_threads
@@ -47,14 +47,14 @@ class Run:
         self._next_check = time.monotonic() + _CHECK_SECONDS
         self._workers: Workers | None = None
         self._has_warned = False
+        self._blas: Any = None  # the libraries that each task must limit
         self._spare: list[tuple[Any, Any]] = []  # how each idle workspace was made, and itself
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.halt[0] = 1
-        self.settle()
+        self.halt_tasks()
         self.progress.close()
         if self.cluster:
             self.cluster.close()
@@ -63,6 +63,7 @@ class Run:
         """Send batches to a cluster from now on. Return what its results leave of `room` bytes."""
         most = min(room // 32, _MOST_RESULT)
         self.cluster = Cluster(client, most)
+        self.cluster.start()
         return room - 4 * most
 
     @property
@@ -122,7 +123,7 @@ class Run:
 
     def map(self, task: Callable[[Any], _Result], items: Sequence[Any]) -> Iterator[_Result]:
         """Yield `task(item)` in order."""
-        return map(task, items) if self.quick else self._start().map(task, items)
+        return map(task, items) if self.quick else self._start().map(self._limited(task), items)
 
     def each(
         self,
@@ -135,7 +136,23 @@ class Run:
         if self.quick:
             deque(map(task, items), maxlen=0)
         else:
-            self._start().each(task, items, watch, brief)
+            self._start().each(self._limited(task), items, watch, brief)
+
+    @contextmanager
+    def serial_blas(self) -> Iterator[None]:
+        """Keep BLAS to one thread, here and in the tasks of `each`, `complete` and `map`."""
+        before = self._blas
+        with blas.single_threaded() as self._blas:
+            try:
+                yield
+            except BaseException:
+                self.halt_tasks()  # None may be inside BLAS when its limit changes.
+                raise
+            finally:
+                self._blas = before
+
+    def _limited(self, task: Callable[[Any], _Result]) -> Callable[[Any], _Result]:
+        return blas.on_this_thread(self._blas)(task) if self._blas else task
 
     def _start(self) -> Workers:
         self._workers = self._workers or Workers(self.threads)
@@ -218,11 +235,13 @@ class Run:
         self.each(lambda first: task(first, min(first + stride, count)), firsts, watch, brief)
         progress.reach(count)
 
-    def settle(self) -> None:
-        """Drop the tasks that have not begun, and wait for the rest."""
+    def halt_tasks(self) -> None:
+        """Drop the tasks that have not begun, tell the walks of the rest to stop, and wait."""
+        self.halt[0] = 1
         if self._workers is not None:
             self._workers.stop()
             self._workers = None
+        self.halt[0] = 0
         if self.cluster:
             self.cluster.cancel()
 

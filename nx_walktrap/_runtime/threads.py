@@ -20,7 +20,8 @@ _Result = TypeVar("_Result")
 _Item = TypeVar("_Item")
 
 WAIT_SECONDS = 0.05
-_stopping: ContextVar[Sequence[bool]] = ContextVar("stopping", default=())
+# For each call that this thread works for, outermost first: a list that is filled to stop it.
+_stopping: ContextVar[tuple[list[bool], ...]] = ContextVar("stopping", default=())
 
 
 class Workers:
@@ -42,7 +43,7 @@ class Workers:
                 self._threads.append(thread)
 
     def _serve(self) -> None:
-        _stopping.set(self._stopping)
+        _stopping.set((*_stopping.get(), self._stopping))
         while (job := self._queue.get()) is not None and not self._stopping:
             _fulfil(*job)
             del job  # It may hold a large result.
@@ -109,6 +110,12 @@ class Workers:
             thread.join()
 
 
+def check_stop() -> None:
+    """On a worker thread whose call has ended, as by Ctrl-C, raise CancelledError."""
+    if any(_stopping.get()):
+        raise CancelledError
+
+
 def aside(work: Callable[[], _Result]) -> _Result:
     """Run `work` on a new thread, where it goes on to its end even if the wait is interrupted."""
     future: Future[_Result] = Future()
@@ -128,7 +135,7 @@ def _fulfil(future: "Future[_Result]", work: Callable[[], _Result]) -> None:
 
 
 def _result(future: "Future[_Result]", meanwhile: Callable[[], object] = bool) -> _Result:
-    while not _stopping.get():  # On Windows, only a wait that times out lets Ctrl-C through.
+    while not any(_stopping.get()):  # On Windows, only a wait that times out lets Ctrl-C through.
         try:
             future.exception(WAIT_SECONDS)
         except TimeoutError:

@@ -4,7 +4,7 @@ import math
 import threading
 from typing import Any
 
-from . import compiling, parcels
+from . import compiling, pickles
 from .cache import fingerprint
 
 __all__ = ["describe", "fingerprint", "serve"]
@@ -17,7 +17,7 @@ def describe(worker: Any) -> tuple[int, float]:
     return worker.state.nthreads, worker.memory_manager.memory_limit or math.inf
 
 
-def serve(worker: Any, parcel: bytes) -> Any:
+def serve(worker: Any, pickled: bytes) -> Any:
     """Run a task, with a store that lasts as long as the kept value that it names."""
     try:
         compiling.load("nx_walktrap._runtime.lanes")
@@ -26,13 +26,16 @@ def serve(worker: Any, parcel: bytes) -> Any:
     stores: list[dict[str, Any]] = [{}]
 
     def find(name: str) -> Any:
-        plugin = worker.plugins[name]
+        plugin = worker.plugins[f"{name}-0"]
         with _unpacking:
-            if plugin.parcel:
-                plugin.value, plugin.store = parcels.unpack(plugin.parcel, find), {}
-                plugin.parcel = None
+            if plugin.part:
+                parts = [worker.plugins[f"{name}-{index}"] for index in range(plugin.parts)]
+                whole = b"".join(each.part for each in parts)
+                for each in parts:
+                    each.part = None
+                plugin.value, plugin.store = pickles.unpack(whole, find), {}
         stores.append(plugin.store)
         return plugin.value
 
-    task, arguments = parcels.unpack(parcel, find)
+    task, arguments = pickles.unpack(pickled, find)
     return task(stores[-1], *arguments)

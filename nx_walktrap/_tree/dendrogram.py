@@ -13,34 +13,51 @@ from nx_walktrap._arguments.options import Criterion, documented
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.extras import needs
 
-from . import cuts, export
+from . import cuts, export, leaf_order
 from .record import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from nx_walktrap._core.records import Edges, Tree
+    from nx_walktrap._arguments.steps import Continuous, Series
+    from nx_walktrap._core.records import Edges, Settings, Tree
+
+# What a pickle holds. Format 1 lacks the last four.
+_FIELDS = "nodes merges delta_sigma inside expected steps method strict samples".split()  # noqa: SIM905
 
 
 class Dendrogram(Record):
     """A Walktrap hierarchy, as `walktrap_dendrogram` returns it.
 
-    It is immutable, pickles, and holds no graph. Level i is the partition after i merges.
+    It is immutable and holds no graph. Its pickles open in every later release. Level i is the
+    partition after i merges, and a cut takes time linear in the nodes.
 
     Attributes
     ----------
     nodes : tuple
         The caller's labels, in the graph's order. Node i has id i.
-    merges : ndarray of int, (n - components) x 2
+    merges : ndarray of int, shape (n - components, 2)
         The ids joined by each merge, the smaller first. Merge i makes id n + i.
     delta_sigma : ndarray
-        The paper's rise in sigma at each merge, with its 1/n.
+        The cost of each merge: the paper's rise in sigma, with its 1/n. It scales inversely with
+        the weights; beyond the range of floats, only its proportions are kept.
     modularities : ndarray
-        Of each level, from single nodes on: one more than the merges.
+        Of each level, from single nodes on, as ``nx.community.modularity`` gives it for the
+        undirected graph; 0 if there is no weight.
     eta : ndarray
-        The paper's increase ratio, `delta_sigma[i] / delta_sigma[i - 1]`, which is high
-        where level i is marked. The first is NaN.
+        The paper's increase ratio, ``delta_sigma[i] / delta_sigma[i - 1]``. The first is NaN.
+    steps : int, Continuous, Series or None
+        The walk that built the tree; after ``steps="auto"``, the length that was chosen. None in
+        a tree that version 0.2 or earlier pickled.
+    method : str or None
+        The method that built the tree, which may be "exact" where another was asked for. None in
+        a tree that version 0.2 or earlier pickled.
+
+    See Also
+    --------
+    walktrap_dendrogram : Builds one.
+    walktrap_levels : A few nested levels, in place of the whole tree.
 
     Examples
     --------
@@ -52,22 +69,41 @@ class Dendrogram(Record):
     """
 
     __module__ = "nx_walktrap"
-    __slots__ = ("_expected", "_inside", "delta_sigma", "eta", "merges", "modularities", "nodes")
-    _FORMAT, _MAKER = 1, "walktrap_dendrogram"
+    __slots__ = (
+        "_expected",
+        "_inside",
+        "_samples",
+        "_strict",
+        "delta_sigma",
+        "eta",
+        "merges",
+        "method",
+        "modularities",
+        "nodes",
+        "steps",
+    )
+    _FORMAT, _MAKER = 2, "walktrap_dendrogram"
 
     nodes: tuple[Any, ...]
     merges: Longs
     delta_sigma: Floats
     modularities: Floats
     eta: Floats
+    steps: int | Continuous | Series | None
+    method: str | None
     _inside: Floats
     _expected: Floats
+    _strict: bool | None
+    _samples: int | None  # 0 for the default
 
     def __getstate__(self) -> dict[str, Any]:
-        return _state(self.nodes, self.merges, self.delta_sigma, self._inside, self._expected)
+        arrays = self.merges, self.delta_sigma, self._inside, self._expected
+        return _state(self.nodes, *arrays, self.steps, self.method, self._strict, self._samples)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._check_format(state)
+        if state["format"] == 1:
+            state = dict.fromkeys(_FIELDS) | state
         self._set(
             nodes=state["nodes"],
             merges=state["merges"],
@@ -76,6 +112,10 @@ class Dendrogram(Record):
             eta=cuts.increase_ratios(state["delta_sigma"]),
             _inside=state["inside"],
             _expected=state["expected"],
+            steps=state["steps"],
+            method=state["method"],
+            _strict=state["strict"],
+            _samples=state["samples"],
         )
 
     def __repr__(self) -> str:
@@ -96,11 +136,32 @@ class Dendrogram(Record):
         resolution: float = 1.0,
         max_size: int | None = None,
     ) -> Longs:
-        """Return a cut as each node's place in the list that `communities` gives. O(n).
+        """Cut the tree, and return an array of labels.
 
         Parameters
         ----------
         {cut}
+
+        Returns
+        -------
+        ndarray of int
+            The community of each of `nodes`, from 0 for the largest.
+
+        Raises
+        ------
+        ValueError
+            If no level has `n_communities`, or if that comes with another argument of the cut.
+
+        See Also
+        --------
+        communities : The same cut as sets of nodes.
+        membership : The same cut as a dictionary.
+
+        Examples
+        --------
+        >>> tree = nx.community.walktrap_dendrogram(nx.path_graph("abcd"))
+        >>> tree.labels()
+        array([0, 0, 1, 1])
         """
         kept = kept_merges(self, n_communities, criterion, resolution, max_size)
         return cuts.label_vertices(len(self.nodes), self.merges, kept)
@@ -115,11 +176,32 @@ class Dendrogram(Record):
         resolution: float = 1.0,
         max_size: int | None = None,
     ) -> list[set[Any]]:
-        """Return a cut as sets of nodes, largest first, then by first node. O(n).
+        """Cut the tree, and return the communities as sets of nodes.
 
         Parameters
         ----------
         {cut}
+
+        Returns
+        -------
+        list of set
+            Largest first, then by first node.
+
+        Raises
+        ------
+        ValueError
+            If no level has `n_communities`, or if that comes with another argument of the cut.
+
+        See Also
+        --------
+        labels : The same cut as an array.
+        walktrap_communities : Also refines the cut, and joins small communities.
+
+        Examples
+        --------
+        >>> tree = nx.community.walktrap_dendrogram(nx.path_graph("abcd"))
+        >>> [sorted(community) for community in tree.communities(3)]
+        [['a', 'b'], ['c'], ['d']]
         """
         labels = self.labels(
             n_communities, criterion=criterion, resolution=resolution, max_size=max_size
@@ -136,15 +218,30 @@ class Dendrogram(Record):
         resolution: float = 1.0,
         max_size: int | None = None,
     ) -> dict[Any, int]:
-        """Return a cut as a dictionary from each node to its place in `communities`.
+        """Cut the tree, and return a dictionary from each node to its label.
 
         Parameters
         ----------
         {cut}
 
+        Returns
+        -------
+        dict
+            Each node's place in the list that `communities` returns.
+
+        Raises
+        ------
+        ValueError
+            If no level has `n_communities`, or if that comes with another argument of the cut.
+
+        See Also
+        --------
+        labels : The same cut as an array.
+
         Examples
         --------
-        >>> nx.community.walktrap_dendrogram(nx.path_graph("abcd")).membership()
+        >>> tree = nx.community.walktrap_dendrogram(nx.path_graph("abcd"))
+        >>> tree.membership()
         {'a': 0, 'b': 0, 'c': 1, 'd': 1}
         """
         labels = self.labels(
@@ -153,7 +250,23 @@ class Dendrogram(Record):
         return dict(zip(self.nodes, labels.tolist(), strict=True))
 
     def partitions(self) -> Iterator[tuple[set[Any], ...]]:
-        """Yield every level, from the connected components down to single nodes."""
+        """Yield every level, from the connected components down to single nodes.
+
+        Yields
+        ------
+        tuple of set
+            The communities of one level, largest first.
+
+        See Also
+        --------
+        scales : Only the most marked levels.
+
+        Examples
+        --------
+        >>> tree = nx.community.walktrap_dendrogram(nx.path_graph("abcd"))
+        >>> [len(level) for level in tree.partitions()]
+        [1, 2, 3, 4]
+        """
         n = len(self.nodes)
         for count in range(n - len(self.merges), n + 1):
             yield tuple(self.communities(count))
@@ -164,6 +277,20 @@ class Dendrogram(Record):
         A level is marked by how much dearer the next merge is than every merge before it. Only
         levels in which most communities have several nodes count, so there may be fewer than
         `k`. If none is marked, the connected components are returned.
+
+        Parameters
+        ----------
+        k : int
+            The most levels to return.
+
+        Returns
+        -------
+        list of tuple of set
+            The communities of each level, largest first.
+
+        See Also
+        --------
+        partitions : Every level.
 
         Examples
         --------
@@ -176,15 +303,50 @@ class Dendrogram(Record):
         return [tuple(self.communities(n - level)) for level in levels]
 
     def to_linkage(self) -> Floats:
-        """Return the (n - 1) x 4 linkage matrix of `scipy.cluster.hierarchy`.
+        """Return the tree as a linkage matrix for `scipy.cluster.hierarchy`.
 
         The height of a merge is the paper's sigma, the sum of `delta_sigma` so far, made to rise
-        strictly. Components are joined a tenth above the last merge.
+        strictly. So ``fcluster(matrix, k, "maxclust")`` gives our levels; in old versions of SciPy,
+        such as 1.12, all but the two finest. Components are joined a tenth above the last merge.
+
+        Returns
+        -------
+        ndarray of shape (n - 1, 4)
+            For each merge: the two ids, the height, and the number of nodes.
+
+        See Also
+        --------
+        to_newick : The same tree as text.
+
+        Examples
+        --------
+        >>> tree = nx.community.walktrap_dendrogram(nx.path_graph("abcd"))
+        >>> tree.to_linkage()[:, [0, 1, 3]].tolist()
+        [[0.0, 1.0, 2.0], [2.0, 3.0, 2.0], [4.0, 5.0, 4.0]]
         """
         return export.linkage(len(self.nodes), self.merges, self.delta_sigma)
 
     def to_newick(self) -> str:
-        """Return the tree of `to_linkage` as Newick text, with each `str(node)` quoted."""
+        """Return the tree of `to_linkage` as Newick text.
+
+        Each ``str(node)`` is quoted. Line breaks and other control characters are escaped as in
+        Python.
+
+        Returns
+        -------
+        str
+            One tree, with branch lengths.
+
+        See Also
+        --------
+        to_linkage : The same tree for SciPy.
+
+        Examples
+        --------
+        >>> tree = nx.community.walktrap_dendrogram(nx.path_graph("abcd"))
+        >>> tree.to_newick()
+        "(('a':...,'b':...):...,('c':...,'d':...):...);"
+        """
         return export.newick(self.nodes, self.to_linkage())
 
     @documented
@@ -199,7 +361,7 @@ class Dendrogram(Record):
         ax: Axes | Sequence[Axes] | None = None,
         max_leaves: int = 100,
     ) -> Figure:
-        """Draw the tree, coloured by a cut, beside modularity and eta; return the figure.
+        """Draw the tree, coloured by a cut, beside modularity and eta.
 
         Parameters
         ----------
@@ -209,6 +371,26 @@ class Dendrogram(Record):
             has all three.
         max_leaves : int, default 100
             A tree of more nodes is folded into about so many wedges, and has no labels.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The new figure, or that of `ax`.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is missing; it comes with the extra ``plot``.
+
+        See Also
+        --------
+        Levels.explore : A picture to click into, for large graphs.
+
+        Examples
+        --------
+        >>> tree = nx.community.walktrap_dendrogram(nx.path_graph("abcd"))
+        >>> len(tree.plot().axes)
+        3
         """
         kept = kept_merges(self, n_communities, criterion, resolution, max_size)
         max_leaves = as_integer(max_leaves, "max_leaves", "an integer of 2 or more", 2)
@@ -241,31 +423,30 @@ def kept_merges(
     return kept if max_size is None else kept & (export.subtree_sizes(n, merges)[n:] <= max_size)
 
 
-def has_strengths(tree: Dendrogram, edges: Edges) -> bool:
-    """Whether the vertices' strengths are spread as they were in the tree's graph."""
-    weights = edges.relative_weights()
-    strength = sum(np.bincount(ends, weights, edges.n) for ends in (edges.tails, edges.heads))
-    expected = np.square(strength / (2 * weights.sum() or 1.0)).sum()
-    return bool(np.isclose(expected, tree._expected[0], rtol=1e-6, atol=0))
+def compare_with_graph(tree: Dendrogram, edges: Edges) -> tuple[bool, bool]:
+    """Say whether `edges` give the tree's modularity for single vertices, and at every level."""
+    inside, expected = leaf_order.modularity_terms(tree.merges, edges)
+    found, stored = np.append(inside, expected), np.append(tree._inside, tree._expected)
+    has_strengths = np.isclose(expected[0], tree._expected[0], rtol=1e-6, atol=0)
+    return bool(has_strengths), bool(np.allclose(found, stored, rtol=1e-5, atol=1e-13))
 
 
-def _state(
-    nodes: Sequence[Any], merges: Longs, delta_sigma: Floats, inside: Floats, expected: Floats
-) -> dict[str, Any]:
-    return {
-        "format": Dendrogram._FORMAT,
-        "nodes": tuple(nodes),
-        "merges": merges,
-        "delta_sigma": delta_sigma,
-        "inside": inside,
-        "expected": expected,
-    }
+def options_of(tree: Dendrogram) -> dict[str, Any]:
+    """Return the options that built the tree, as far as it records them."""
+    options = {"method": tree.method, "strict": tree._strict, "samples": tree._samples or None}
+    return {name: value for name, value in options.items() if value is not None}
 
 
-def as_dendrogram(nodes: Sequence[Any], tree: Tree) -> Dendrogram:
+def _state(*fields: Any) -> dict[str, Any]:
+    return {"format": Dendrogram._FORMAT, **dict(zip(_FIELDS, fields, strict=True))}
+
+
+def as_dendrogram(nodes: Sequence[Any], tree: Tree, settings: Settings) -> Dendrogram:
     """Put the caller's labels on the core's result."""
+    arrays = tree.merges, tree.delta_sigma, tree.inside, tree.expected
+    samples = 0 if tree.method == "exact" else settings.samples
     dendrogram = Dendrogram.__new__(Dendrogram)
     dendrogram.__setstate__(
-        _state(nodes, tree.merges, tree.delta_sigma, tree.inside, tree.expected)
+        _state(tuple(nodes), *arrays, settings.steps, tree.method, settings.strict, samples)
     )
     return dendrogram

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from nx_walktrap._core.records import Edges
 from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._runtime.warnings import warn
 
 
 def overlap(edges: Edges, labels: Longs, threshold: float, most: int | None) -> list[Longs]:
@@ -12,7 +13,7 @@ def overlap(edges: Edges, labels: Longs, threshold: float, most: int | None) -> 
 
     A vertex also joins each in which it has two or more neighbours, by edges that weigh at least
     `threshold` times what the members have inside on average. If that would make more than `most`
-    members, the most strongly tied get in.
+    members, the most strongly tied get in. Communities that come out equal are listed once.
     """
     n, sizes, apart = edges.n, np.bincount(labels), edges.tails != edges.heads
     weights = edges.relative_weights()[apart]
@@ -31,4 +32,10 @@ def overlap(edges: Edges, labels: Longs, threshold: float, most: int | None) -> 
     vertex, community = np.append(np.arange(n), vertex[joins]), np.append(labels, community[joins])
     order = np.lexsort((np.append(np.full(n, -np.inf), -weight[joins]), community))
     groups = [each[:most] for each in np.split(vertex[order], np.bincount(community).cumsum()[:-1])]
+    groups = list({np.sort(members).tobytes(): members for members in groups}.values())
+    if len(sizes) > 1 and 2 * np.count_nonzero(2 * np.bincount(vertex) > len(sizes)) > n:
+        warn(
+            f"at threshold={threshold:g}, most nodes join most of the {len(sizes)} communities, as "
+            "happens where nearly all pairs have an edge: raise threshold, or drop the weak edges"
+        )
     return sorted(groups, key=lambda members: (-len(members), members.min()))

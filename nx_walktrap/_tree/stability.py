@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,18 +20,31 @@ if TYPE_CHECKING:
 
 
 class Stability(Record):
-    """What `walktrap_stability` returns. It is immutable, pickles, and holds no graph.
+    """How well communities hold, as `walktrap_stability` returns it.
+
+    It is immutable and holds no graph. Its pickles open in every later release.
 
     Attributes
     ----------
     communities : list of frozenset
         Of the graph itself: largest first, then by first node.
     nodes : mapping
-        For each node, the share of the replicates in which it stays in its community.
+        For each node, the share of the replicates in which it stays in its community. Only
+        replicates that have the node count; if none has, the share is NaN.
     jaccard : ndarray
         For each community, the mean of its best Jaccard index with a replicate's.
     counts : ndarray of int
         The number of communities in each replicate.
+
+    See Also
+    --------
+    walktrap_stability : Makes one.
+
+    Examples
+    --------
+    >>> stability = nx.community.walktrap_stability(nx.barbell_graph(8, 0), replicates=5, seed=0)
+    >>> stability.nodes[0], stability.counts.tolist()
+    (1.0, [2, 2, 2, 2, 2])
     """
 
     __module__ = "nx_walktrap"
@@ -67,14 +80,38 @@ class Stability(Record):
         return list(self._communities)
 
     def __repr__(self) -> str:
-        mean = self._shares.mean() if self.nodes else 1.0
+        mean = np.nanmean(self._shares) if self.nodes else 1.0
         return (
             f"<Stability of {cuts.plural(len(self.jaccard), 'community', 'communities')} over "
             f"{cuts.plural(len(self.counts), 'replicate')}; a node stays in {mean:.0%} of them>"
         )
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
-        """Draw each node's share as a bar, by community; return the figure."""
+        """Draw each node's share as a bar, by community.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The new figure, or that of `ax`.
+
+        Raises
+        ------
+        ImportError
+            If matplotlib is missing; it comes with the extra ``plot``.
+
+        See Also
+        --------
+        Dendrogram.plot : Draws the tree.
+
+        Examples
+        --------
+        >>> figure = nx.community.walktrap_stability(nx.karate_club_graph(), seed=0).plot()
+        """
         with needs("plot", "matplotlib", "plot"):
             from .plot_shares import plot_shares
         return plot_shares(list(self.nodes), self._labels, self._shares, self.jaccard, ax)
@@ -87,37 +124,38 @@ def _state(
     return {"format": Stability._FORMAT, "nodes": tuple(nodes), **arrays}
 
 
-def compare(labels: Longs, others: Longs) -> tuple[Array, Floats, int]:
-    """Return who stays in a replicate's `others`, each community's Jaccard index, and their count.
+class Comparison(NamedTuple):
+    """One replicate against the graph. NaN marks a node or a community that the replicate lacks."""
 
-    Communities are matched one to one, for the greatest total overlap.
-    """
-    from scipy.sparse import csgraph, csr_array
-
-    sizes, theirs = np.bincount(labels), np.bincount(others)
-    k, count = len(sizes), len(theirs)
-    if not k:
-        return np.zeros(0, bool), np.zeros(0), 0
-    keys, shared = np.unique(labels * count + others, return_counts=True)
-    (one, other), jaccard = np.divmod(keys, count), np.zeros(k)
-    np.maximum.at(jaccard, one, shared / (sizes[one] + theirs[other] - shared))
-    # Each community also has a partner of its own that shares nothing, so that all find one.
-    rows = np.append(one, np.arange(k)).astype(np.int32)
-    columns = np.append(other, count + np.arange(k)).astype(np.int32)
-    costs = csr_array((len(labels) + 1 - np.append(shared, np.zeros(k)), (rows, columns)))
-    return csgraph.min_weight_full_bipartite_matching(costs)[1][labels] == others, jaccard, count
+    stays: Array  # of each node, in float16: 1 if it is in its community's match, else 0
+    jaccard: Floats  # of each community: its best index with one of the replicate's
+    communities: int  # of the replicate
 
 
-def summarise(
-    nodes: Sequence[Any], labels: Longs, comparisons: Iterable[tuple[Array, Floats, int]]
-) -> Stability:
-    """Average what `compare` found, in order."""
-    stays, jaccard, counts = np.zeros(len(labels)), np.zeros(labels.max(initial=-1) + 1), []
-    for stayed, indices, count in comparisons:
-        stays += stayed
-        jaccard += indices
+def compare(labels: Longs, present: Longs, others: Longs) -> Comparison:
+    """Compare the graph's `labels` with a replicate's `others`, of the `present` vertices."""
+    from .matching import match
+
+    k, own, theirs = int(labels.max(initial=-1)) + 1, labels[present], np.bincount(others)
+    sizes, count = np.bincount(own, minlength=k), len(theirs)
+    stays, jaccard = np.full(len(labels), np.nan, np.float16), np.where(sizes, 0.0, np.nan)
+    if k:
+        keys, shared = np.unique(own * count + others, return_counts=True)
+        one, other = np.divmod(keys, count)
+        np.maximum.at(jaccard, one, shared / (sizes[one] + theirs[other] - shared))
+        stays[present] = match(one, other, shared, (k, count))[own] == others
+    return Comparison(stays, jaccard, count)
+
+
+def summarise(nodes: Sequence[Any], labels: Longs, comparisons: Iterable[Comparison]) -> Stability:
+    """Average each figure, in order, over the replicates that have it."""
+    (sums, seen), counts = np.zeros((2, len(labels) + labels.max(initial=-1) + 1)), []
+    for stays, jaccard, count in comparisons:
+        figures = np.append(stays, jaccard)
+        sums += np.nan_to_num(figures)
+        seen += ~np.isnan(figures)
         counts.append(count)
-    means = stays / len(counts), jaccard / len(counts)
+    shares, jaccard = np.split(sums / np.where(seen, seen, np.nan), [len(labels)])
     stability = Stability.__new__(Stability)
-    stability.__setstate__(_state(nodes, labels, *means, np.array(counts, np.int64)))
+    stability.__setstate__(_state(nodes, labels, shares, jaccard, np.array(counts, np.int64)))
     return stability

@@ -1,4 +1,6 @@
 import anndata
+import dask.array
+import h5py
 import numpy as np
 import pytest
 from scipy import sparse
@@ -72,7 +74,39 @@ def test_without_a_graph_it_says_what_to_run(adata, arguments, message):
         cluster_anndata(adata, **arguments)
 
 
-def test_distances_draw_a_warning(adata):
-    adata.obsp["distances"] = GRAPH
+@pytest.mark.parametrize("key", ["distances", "distances_harmony", "knn_Dist"])
+def test_distances_draw_a_warning_if_they_are_used_as_weights(adata, key):
+    adata.obsp[key] = GRAPH
     with pytest.warns(WalktrapWarning, match="weights as similarities"):
-        cluster_anndata(adata, obsp="distances")
+        cluster_anndata(adata, obsp=key)
+    cluster_anndata(adata, obsp=key, use_weights=False)
+
+
+def test_a_stored_graph_is_used_whatever_uns_says_of_it(adata):
+    adata.obsp["connectivities"], adata.uns["neighbors"] = GRAPH, None
+    cluster_anndata(adata)
+    assert adata.obs["walktrap"].tolist() == EXPECTED
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix])
+def test_points_in_dask_chunks_are_computed(form):
+    adata = anndata.AnnData(dask.array.from_array(form(POINTS), (50, -1), asarray=False))
+    with dask.config.set(scheduler="synchronous"):
+        cluster_anndata(adata, use_rep="X")
+    assert adata.obs["walktrap"].tolist() == EXPECTED
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:(anndata|zarr)")
+@pytest.mark.parametrize("copy", [False, True])
+@pytest.mark.parametrize("source", [{}, {"use_rep": "X"}, {"use_rep": "X_pca"}])
+def test_a_lazily_read_file_is_clustered(adata, tmp_path, source, copy):
+    pytest.importorskip("xarray")
+    if not hasattr(anndata.experimental, "read_lazy"):
+        pytest.skip("needs anndata 0.12")
+    adata.obsp["mine"], adata.X = GRAPH, sparse.csr_matrix(POINTS)
+    adata.uns["neighbors"] = {"connectivities_key": "mine"}
+    adata.write_h5ad(tmp_path / "cells.h5ad")
+    with h5py.File(tmp_path / "cells.h5ad") as file, dask.config.set(scheduler="synchronous"):
+        lazy = anndata.experimental.read_lazy(file)
+        result = cluster_anndata(lazy, copy=copy, **source)
+        assert list(np.asarray((result if copy else lazy).obs["walktrap"])) == EXPECTED

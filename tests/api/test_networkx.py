@@ -119,7 +119,7 @@ def test_results_are_in_the_callers_labels_and_the_graph_is_unchanged(kind):
 
 
 @pytest.mark.parametrize("kind", CLASSES)
-def test_a_view_gives_what_its_copy_gives(kind):
+def test_a_view_gives_what_a_copy_in_the_graphs_order_gives(kind):
     graph = kind(nx.karate_club_graph())
     views = [graph.subgraph([33, 32, 8, 2, 0, 1, 13, 30]), nx.restricted_view(graph, [0], [])]
     views.append(
@@ -128,7 +128,10 @@ def test_a_view_gives_what_its_copy_gives(kind):
         else graph.to_directed(as_view=True)
     )
     for view in views:
-        found, expected = map(nx.community.walktrap_dendrogram, (view, view.copy()))
+        copy = type(view)()
+        copy.add_nodes_from(node for node in graph if node in view)
+        copy.add_edges_from(view.edges(data=True))
+        found, expected = map(nx.community.walktrap_dendrogram, (view, copy))
         assert (found.nodes, found.merges.tolist()) == (expected.nodes, expected.merges.tolist())
 
 

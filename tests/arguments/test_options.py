@@ -5,6 +5,7 @@ from support import BARBELL, HALVES, as_igraph
 
 from nx_walktrap import (
     cluster_walktrap_py,
+    shared_neighbor_graph,
     walktrap,
     walktrap_communities,
     walktrap_dendrogram,
@@ -100,3 +101,21 @@ def test_the_longest_walk_ends():
 )
 def test_sizes_are_read_as_written(size, count):
     assert read_settings(4, {"max_memory": size}).max_memory == count
+
+
+@pytest.mark.parametrize(
+    ("call", "keyword"),
+    [
+        *(
+            (walktrap, name)
+            for name in ("n_iterations", "metric", "restrict_to", "directed", "tol")
+        ),
+        (walktrap_dendrogram, "n_neighbors"),
+        (shared_neighbor_graph, "n_clusters"),
+        (shared_neighbor_graph, "weights"),
+        (lambda G, **k: walktrap_distance(G, 0, 1, **k), "resolution"),
+    ],
+)
+def test_a_keyword_that_we_have_nothing_like_gets_no_hint(call, keyword):
+    with pytest.raises(TypeError, match=r"the options are [\w, ]+$"):
+        call(GRAPH, **{keyword: 3})

@@ -1,13 +1,15 @@
+import io
 import itertools
 
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from nx_walktrap import shared_neighbor_graph
+from nx_walktrap import Walktrap, WalktrapWarning, shared_neighbor_graph
 
 POINTS = np.random.default_rng(0).normal(size=(150, 20))
 every_weighting = pytest.mark.parametrize("weighting", ["rank", "number", "jaccard"])
@@ -93,3 +95,29 @@ def test_what_is_not_finite_is_refused_by_its_row(form, row, value):
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         shared_neighbor_graph(*arguments)
+
+
+@pytest.mark.parametrize("index", [[f"c{k}" for k in range(150)], np.arange(150)[::-1] * 1000])
+@pytest.mark.parametrize("route", ["arrow", "batch", "polars", "no metadata"])
+def test_an_index_that_went_through_arrow_is_no_coordinate(index, route):
+    table = pa.Table.from_pandas(pd.DataFrame(POINTS, list(index)))
+    table = {
+        "arrow": table,
+        "batch": table.to_batches()[0],
+        "polars": pl.from_arrow(table),
+        "no metadata": table.to_pandas(ignore_metadata=True),
+    }[route]
+    assert (shared_neighbor_graph(table) != shared_neighbor_graph(POINTS)).nnz == 0
+    assert Walktrap().fit(table).n_features_in_ == 20
+
+
+def test_row_numbers_from_a_csv_file_draw_a_warning():
+    with pytest.warns(WalktrapWarning, match="'Unnamed: 0', seems to hold the rows' labels"):
+        shared_neighbor_graph(pd.read_csv(io.StringIO(pd.DataFrame(POINTS).to_csv())))
+
+
+@pytest.mark.parametrize("make", [pa.table, pl.DataFrame])
+@pytest.mark.parametrize("call", [shared_neighbor_graph, lambda points: Walktrap().fit(points)])
+def test_a_gap_in_a_table_is_named_by_its_column(make, call):
+    with pytest.raises(ValueError, match="row 1 of the points has NaN in column 'y',"):
+        call(make({"x": [1.0, 2.0, 3.0], "y": [1.0, None, 2.0]}))

@@ -11,10 +11,14 @@ import polars as pl
 import pytest
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
+from sklearn.neighbors import KNeighborsTransformer
+from support import blobs, files_in
 
 from nx_walktrap import (
+    Walktrap,
     WalktrapWarning,
     cluster_walktrap_py,
+    shared_neighbor_graph,
     walktrap_communities,
     walktrap_distance,
 )
@@ -161,9 +165,28 @@ def test_networkxs_own_graphs_draw_no_warning_in_any_form():
 
 
 def test_the_shared_graphs_draw_no_warning_in_any_form(graph_folder):
-    for file in graph_folder.glob("*.npz"):
+    for file in files_in(graph_folder, "*.npz"):
         graph = graphs.load(file)
         g, weights = graph.to_igraph()
         if weights:
             g.es["weight"] = weights
         assert_silent(graph.to_networkx(), g, graph.to_matrix())
+
+
+@pytest.mark.parametrize("form", ["as made", "sorted", "csc", "pipeline"])
+def test_distances_to_nearest_neighbours_draw_a_warning(form):
+    points = blobs()[0]
+    matrix = KNeighborsTransformer(n_neighbors=10).fit_transform(points)
+    matrix = {"sorted": matrix.sorted_indices(), "csc": matrix.tocsc()}.get(form, matrix)
+    call = Walktrap(affinity="precomputed").fit if form == "pipeline" else walktrap_communities
+    with pytest.warns(WalktrapWarning, match="distances to nearest neighbours"):
+        call(matrix)
+    assert walktrap_communities(matrix, weight=None)
+
+
+@pytest.mark.parametrize("weighting", ["rank", "jaccard", "random"])
+def test_similarities_with_stored_zeros_on_the_diagonal_draw_none(weighting):
+    graph = shared_neighbor_graph(blobs()[0], 5, weighting.replace("random", "rank")).tocoo()
+    weights = np.random.default_rng(0).random(graph.nnz) if weighting == "random" else graph.data
+    ends = [np.append(each, np.arange(300)) for each in (graph.row, graph.col)]
+    assert walktrap_communities(sparse.csr_array((np.append(weights, np.zeros(300)), ends)))

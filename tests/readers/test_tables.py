@@ -2,6 +2,7 @@
 
 import io
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -9,9 +10,10 @@ import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyarrow import parquet
 from support import BARBELL, HALVES, as_array
 
-from nx_walktrap import WalktrapWarning, walktrap_communities, walktrap_distance
+from nx_walktrap import Walktrap, WalktrapWarning, walktrap_communities, walktrap_distance
 
 B, NAMES = as_array(6, BARBELL), list("abcdef")
 NAMED = [set("abc"), set("def")]
@@ -194,3 +196,34 @@ def test_any_order_and_form_of_a_table_gives_the_same_communities(seed, form, is
         table = pd.read_csv(text, index_col=0) if kind == "csv" else pl.read_csv(text)
     found = {frozenset(each) for each in walktrap_communities(table)}
     assert found == set(map(frozenset, expected))
+
+
+@pytest.mark.parametrize("names", [NAMES, [1, 2, 3, 4, 5, 6], [60, 50, 40, 30, 20, 10], range(6)])
+@pytest.mark.parametrize("name", [None, "node"])
+def test_a_table_that_went_through_parquet_is_read_as_the_frame(names, name, tmp_path):
+    frame = pd.DataFrame(np.triu(B), names, names).rename_axis(index=name).iloc[:, SHUFFLE]
+    frame.to_parquet(tmp_path / "table")
+    for table in (pa.Table.from_pandas(frame), parquet.read_table(tmp_path / "table")):
+        assert walktrap_communities(table) == walktrap_communities(frame) == halves(names)
+
+
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_labels_that_pandas_3_stores_as_a_range_are_aligned(is_turned):
+    graph = nx.barbell_graph(4, 0)
+    table = (
+        pd.crosstab(*np.transpose(graph.edges))
+        .set_axis(pd.RangeIndex(7))
+        .set_axis(pd.RangeIndex(1, 8), axis=1)
+    )
+    found = walktrap_communities(table.T if is_turned else table)
+    assert sorted(found, key=min) == walktrap_communities(graph)
+
+
+def test_arcs_under_a_header_that_counts_from_1_are_still_read_by_position():
+    assert walktrap_communities(pd.DataFrame(np.triu(B), columns=range(1, 7))) == HALVES
+
+
+def test_a_precomputed_polars_table_may_have_a_column_of_labels():
+    table = pl.DataFrame({"node": NAMES} | dict(zip(NAMES, B.T, strict=True)))
+    fitted = Walktrap(affinity="precomputed").fit(table)
+    assert (fitted.dendrogram_.communities(), fitted.n_features_in_) == (NAMED, 6)

@@ -1,5 +1,6 @@
 """Exact Walktrap on a real Dask cluster of processes, on this machine."""
 
+import os
 import signal
 import sys
 import threading
@@ -8,10 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from unittest import mock
 
+import dask
 import graphs
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, wait
 from support import SOURCES, assert_same_tree, forced, run_python
 
 import nx_walktrap
@@ -216,7 +218,7 @@ def test_results_keep_within_the_cap_and_a_worker_too_small_is_named(client):
 
 def test_a_cluster_without_workers_and_a_closed_client_are_errors():
     with new_client(0) as client, batches(), mock.patch.object(cluster, "_FIRST_WAIT", 0.2):
-        with pytest.raises(RuntimeError, match=r"no workers.*wait_for_workers"):
+        with pytest.raises(RuntimeError, match=r"no workers.*scale.*wait_for_workers"):
             walktrap_dendrogram(MATRIX, client=client)
         with pytest.raises(TypeError, match=r"pass Client\(cluster\)"):
             walktrap_dendrogram(MATRIX, client=client.cluster)
@@ -231,6 +233,102 @@ def test_a_client_closed_in_the_middle_is_an_error():
         pytest.raises(RuntimeError, match="client is closed"),
     ):
         walktrap_dendrogram(MATRIX, client=client)
+
+
+def test_a_broadcast_that_a_death_cuts_short_is_sent_again(client):
+    register, calls = client.register_plugin, []
+
+    def failing(plugin, name):
+        calls.append(name)
+        if len(calls) == 1:
+            raise OSError("Stream is closed")
+        return register(plugin, name=name)
+
+    with batches(), mock.patch.object(client, "register_plugin", failing):
+        assert_same_tree(walktrap_dendrogram(MATRIX, client=client), walktrap_dendrogram(MATRIX))
+    assert calls == calls[:1] * 2
+
+
+def test_a_worker_killed_while_the_graph_is_sent_changes_nothing(client):
+    register, victims = client.register_plugin, list(client.cluster.workers.values())[:1]
+
+    def killing(plugin, name):
+        while victims:
+            victims.pop().process.process._process.kill()
+        return register(plugin, name=name)
+
+    with batches(), mock.patch.object(client, "register_plugin", killing):
+        assert_same_tree(walktrap_dendrogram(MATRIX, client=client), walktrap_dendrogram(MATRIX))
+
+
+def test_a_large_graph_is_sent_in_parts(client):
+    with (
+        batches(),
+        mock.patch.object(cluster, "_PLUGIN_BYTES", 50_000),
+        mock.patch.object(client, "register_plugin", wraps=client.register_plugin) as send,
+    ):
+        assert_same_tree(walktrap_dendrogram(MATRIX, client=client), walktrap_dendrogram(MATRIX))
+    assert send.call_count > 3
+    assert max(len(call.args[0].part) for call in send.call_args_list) == 50_000
+
+
+def test_losing_the_last_worker_during_a_fetch_is_an_error():
+    def lose(future, **options):
+        wait(future)
+        client.cluster.scale(0)
+        while client.nthreads():
+            time.sleep(0.05)
+        return gather(future, **options)
+
+    with new_client(1) as client, batches(), mock.patch.object(cluster, "_LONGEST_WAIT", 0.5):
+        gather = client.gather
+        with (
+            mock.patch.object(client, "gather", lose),
+            pytest.raises(RuntimeError, match="no workers"),
+        ):
+            walktrap_dendrogram(MATRIX, client=client)
+
+
+def test_an_adaptive_cluster_scales_up_from_nothing():
+    with (
+        new_client(0) as client,
+        batches() as results,
+        mock.patch.object(cluster, "_FIRST_WAIT", 0),
+    ):
+        client.cluster.adapt(minimum=0, maximum=1, interval="200ms", wait_count=50)
+        assert_same_tree(walktrap_dendrogram(MATRIX, client=client), walktrap_dendrogram(MATRIX))
+    assert results
+
+
+def test_a_task_that_keeps_killing_its_worker_names_memory():
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        new_client(1) as client,
+        batches(),
+        mock.patch.object(
+            cluster.Cluster, "_submit", side_effect=lambda _: client.submit(os._exit, 1)
+        ),
+        pytest.raises(RuntimeError, match="likely cause is memory: raise their memory_limit"),
+    ):
+        walktrap_dendrogram(MATRIX, client=client)
+
+
+@pytest.mark.parametrize("has_seceded", [False, True])
+def test_calls_from_tasks_that_fill_every_thread_do_not_deadlock(client, has_seceded):
+    def task(matrix):
+        import distributed
+
+        from nx_walktrap import walktrap_stability
+        from nx_walktrap._api import stability
+
+        stability.LOCAL_SECONDS = 0
+        if has_seceded:
+            distributed.secede()
+        return walktrap_stability(matrix, replicates=3, seed=0, client=distributed.get_client())
+
+    futures = [client.submit(task, MATRIX[:200, :200], pure=False) for _ in range(2)]
+    expected = walktrap_stability(MATRIX[:200, :200], replicates=3, seed=0)
+    assert [future.result(100).nodes for future in futures] == [expected.nodes] * 2
 
 
 def test_a_call_takes_one_thread_in_a_worker_and_as_many_as_ever_outside(client):

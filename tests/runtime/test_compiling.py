@@ -11,7 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from support import run_python
+from support import files_in, run_python
 
 import nx_walktrap
 from nx_walktrap._runtime import cache, compiling, progress
@@ -51,7 +51,7 @@ def test_with_an_empty_cache_small_graphs_run_plain(tmp_path):
 
 def test_with_a_filled_cache_nothing_runs_plain_or_compiles():
     code = """
-        for G in (nx.karate_club_graph(), nx.path_graph(9000), nx.barabasi_albert_graph(3000, 2)):
+        for G in (nx.path_graph(9000), nx.karate_club_graph(), nx.barabasi_albert_graph(3000, 2)):
             cap = "20MB" if len(G) < 5000 else None
             for method in ("exact", "sketch"):
                 nx.community.walktrap(G, method=method, max_memory=cap)
@@ -59,6 +59,16 @@ def test_with_a_filled_cache_nothing_runs_plain_or_compiles():
         print(kernels(), "nx_walktrap._core.plain" in sys.modules)
     """
     assert run(code) == "loaded False"
+
+
+def test_with_a_filled_cache_only_a_first_small_job_runs_plain():
+    code = f"print({KARATE}, 'numba' in sys.modules, {KARATE}, kernels())"
+    assert run(code) == "4 False 4 loaded"
+
+
+def test_comments_and_docstrings_are_no_part_of_the_caches_key():
+    code = b'def f(x):\n    """One.\n\n    # "two"\n    """\n    return "#" + x  # it\'s three\n'
+    assert cache.without_prose(code) == b'def f(x):\n    return "#" + x'
 
 
 def test_precompile_leaves_no_kernel_out():
@@ -77,8 +87,9 @@ def test_precompile_leaves_no_kernel_out():
         "import os; os.environ['NUMBA_CPU_NAME'] = 'generic'",
         "import numba; numba.__version__ += '.post1'",
         "sys.implementation.cache_tag = 'another-1'; sys.dont_write_bytecode = True",
+        "import sysconfig; sysconfig.get_config_vars()['Py_GIL_DISABLED'] = 1",
     ],
-    ids=["processor", "Numba", "Python"],
+    ids=["processor", "Numba", "Python", "free-threaded"],
 )
 def test_a_cache_of_another_machine_is_as_none(other):
     late = "import numba, scipy.sparse\n" * ("cache_tag" in other)
@@ -87,9 +98,9 @@ def test_a_cache_of_another_machine_is_as_none(other):
 
 def test_a_damaged_cache_is_as_none(tmp_path):
     (filled, *_) = filter(Path.exists, cache.folders())
-    for file in shutil.copytree(filled, tmp_path / filled.name).glob("*.nbc"):
+    for file in files_in(shutil.copytree(filled, tmp_path / filled.name), "*.nbc"):
         file.write_bytes(file.read_bytes()[:100])
-    assert run(f"print({KARATE}, kernels())", NUMBA_CACHE_DIR=tmp_path) == "4 plain"
+    assert run(f"print({KARATE}, {KARATE}, kernels())", NUMBA_CACHE_DIR=tmp_path) == "4 4 plain"
 
 
 def test_a_kernel_is_compiled_once_for_an_install(tmp_path):
@@ -150,7 +161,7 @@ def test_the_bars_do_not_count_the_time_of_compiling():
             bar.close()
 
 
-class Renter(compiling.Job):
+class Uncached(compiling.Job):
     """Has no kernel in the cache."""
 
     def __init__(self, estimate, is_overdue=False):
@@ -180,9 +191,9 @@ class Renter(compiling.Job):
     ],
 )
 def test_jobs_run_plain_until_compiling_is_cheaper(spent, estimate, is_overdue, expected):
-    with mock.patch.object(compiling.Job, "rented", spent * compiling.COMPILE_SECONDS):
-        assert Renter(estimate * compiling.COMPILE_SECONDS, is_overdue).run() == expected
-        assert (compiling.Job.rented > 0) == (expected == "plain" or is_overdue or spent > 0)
+    with mock.patch.object(compiling.Job, "plain_total", spent * compiling.COMPILE_SECONDS):
+        assert Uncached(estimate * compiling.COMPILE_SECONDS, is_overdue).run() == expected
+        assert (compiling.Job.plain_total > 0) == (expected == "plain" or is_overdue or spent > 0)
 
 
 WITHOUT_NUMBA = f"""
@@ -209,7 +220,40 @@ def test_with_a_broken_numba_it_runs_plain_and_warns(tmp_path, error):
     (tmp_path / "numba.py").write_text(f"raise {error}('needs another NumPy')")
     *results, warning, _ = run(WITHOUT_NUMBA, tmp_path, NUMBA_CACHE_DIR=tmp_path).splitlines()
     assert results == ["4 40 plain", "0.2659", "40"]
-    assert warning.startswith(f"<string> Numba cannot be imported ({error}: needs another NumPy)")
+    assert warning.startswith(f"<string> Numba cannot be used ({error}: needs another NumPy)")
+
+
+@pytest.mark.parametrize(
+    ("change", "expected", "told"),
+    [
+        ("del numba.core.caching.NullCache", "compiled", "each process compiles its own"),
+        ("del numba.core.compiler.CompileResult._rebuild", "compiled", "each process compiles"),
+        ("hooks._FOR_HELPERS += ('core.gone',)", "compiled", "take longer to compile"),
+        (
+            "del numba.extending.lower_builtin; del sys.modules[hooks.__name__]",
+            "plain",
+            "cannot be used",
+        ),
+        ("numba.core.compiler.compile_extra = None", "plain", "cannot be used"),
+    ],
+)
+def test_a_numba_that_has_changed_inside_gives_the_same_answer(tmp_path, change, expected, told):
+    code = f"""
+        import numba.extending, warnings, nx_walktrap._runtime as runtime
+        from nx_walktrap._runtime import numba_hooks as hooks
+        del runtime.numba_hooks
+        {change}
+        Double.plain = lambda self, deadline: 2.0
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            print(Double().run(), kernels())
+        print(*[each.message for each in caught], sep="\\n")
+    """
+    result, warning = run(ONE_KERNEL + textwrap.dedent(code), NUMBA_CACHE_DIR=tmp_path).split(
+        "\n", 1
+    )
+    assert result == f"2.0 {expected}"
+    assert told in warning
 
 
 def test_the_command_fails_if_it_cannot_compile():
@@ -232,7 +276,7 @@ def test_ctrl_c_while_numba_loads_leaves_the_next_call_working(module):
                     time.sleep(0.3)
         sys.meta_path.insert(0, Press())
         try:
-            {KARATE}
+            {KARATE}, {KARATE}
         except KeyboardInterrupt:
             print({KARATE}, kernels())
     """
@@ -242,7 +286,7 @@ def test_ctrl_c_while_numba_loads_leaves_the_next_call_working(module):
 def test_a_users_own_named_tuples_are_left_alone():
     code = f"""
         import collections, numba
-        {KARATE}
+        {KARATE}, {KARATE}
         Mine = collections.namedtuple("Mine", "expect unite squared_distance")
         print(numba.njit(lambda x: x.expect + x.unite * x.squared_distance)(Mine(1, 2, 3)))
     """

@@ -1,19 +1,31 @@
 """Progress, warnings, Ctrl-C, threads and worker processes."""
 
+import _thread
+import itertools
 import multiprocessing
 import signal
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from unittest import mock
 
 import graphs
 import joblib
+import networkx as nx
+import numpy as np
 import pytest
-from support import SOURCES, assert_same_tree, forced, run_python
+from support import SOURCES, assert_same_tree, forced, from_networkx, grow, run_python
 
-from nx_walktrap import WalktrapWarning, walktrap_dendrogram
+from nx_walktrap import WalktrapWarning, walktrap_dendrogram, walktrap_stability
+from nx_walktrap._core.distances import plan, sample, sketch
+from nx_walktrap._core.distances.window import rows
+from nx_walktrap._core.graph import build_graph
+from nx_walktrap._core.merging import driver
+from nx_walktrap._core.walks import panel
+from nx_walktrap._core.walks.transition import build_transition
+from nx_walktrap._readers import read
 from nx_walktrap._runtime import progress, warnings
 
 MATRIX = graphs.planted(1500, 100).to_matrix()
@@ -95,21 +107,63 @@ def test_ctrl_c_leaves_the_library_usable(source, phase):
         assert_same_tree(walktrap_dendrogram(MATRIX), expected)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_ctrl_c_stops_walks_that_would_take_hours(method):
-    code = f"""
-        import signal, threading, warnings
-        import networkx as nx
-        warnings.simplefilter("ignore")
-        G = nx.random_regular_graph(8, 50_000, seed=0)
-        nx.community.walktrap(nx.path_graph(500), method={method!r})
-        threading.Timer(2, signal.raise_signal, [signal.SIGINT]).start()
-        try:
-            nx.community.walktrap(G, steps=10_000, method={method!r})
-        except KeyboardInterrupt:
-            print(len(list(nx.community.walktrap(nx.barbell_graph(5, 0)))))
-    """
-    assert run_python(code) == "2"
+@pytest.mark.filterwarnings("ignore:.*may take about")
+@pytest.mark.parametrize(
+    ("method", "module", "name"),
+    [("exact", rows, "_walk_blocks"), ("sketch", sketch, "_step"), ("sample", sample, "_send")],
+)
+def test_ctrl_c_leaves_most_of_the_walks_undone(method, module, name):
+    matrix, kernel, calls = graphs.planted(12_000).to_matrix(), getattr(module, name), []
+
+    def counted(*arguments):
+        calls.append(None)
+        if len(calls) == 30:
+            _thread.interrupt_main()
+        return kernel(*arguments)
+
+    with (
+        forced("most of the table"),
+        mock.patch.object(module, name, counted),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        walktrap_dendrogram(matrix, steps=30, method=method, n_jobs=2)
+    assert len(calls) < 60  # The whole pass has hundreds.
+
+
+def test_a_walk_that_is_told_to_halt_takes_no_further_step():
+    matrix = build_transition(build_graph(read(MATRIX, "weight")[1]))
+    work = []
+    for halt in (0, 1):
+        space = panel.empty_panel(MATRIX.shape[0])
+        walk = panel.Walk(matrix, np.ones(9), np.array([halt]))
+        panel.walk_from(walk, space, np.arange(3, dtype=np.int32))
+        work.append(space.counts[panel.WORK])
+    assert work[0] > work[1] == 0
+
+
+def test_ctrl_c_ends_the_replicates_that_are_under_way():
+    advance, slices = driver.advance, itertools.count()
+
+    def counted(ward, source, forecast, budget, last):
+        is_replicate = threading.current_thread() is not threading.main_thread()
+        if is_replicate and next(slices) == 3:
+            _thread.interrupt_main()
+        time.sleep(0.01 * is_replicate)
+        return advance(ward, source, forecast, 0 if is_replicate else budget, last)
+
+    with mock.patch.object(driver, "advance", counted), pytest.raises(KeyboardInterrupt):
+        walktrap_stability(MATRIX, n_jobs=2)
+    assert next(slices) < MATRIX.shape[0] / 2  # One replicate takes a slice for each merge.
+
+
+def test_a_hub_with_unequal_leaves_warns_of_its_pace():
+    with (
+        mock.patch.object(driver, "_PACE_SECONDS", 0),
+        mock.patch.object(plan.Run, "warn_if_long", lambda run, *told: seen.append(told)),
+    ):
+        seen = []
+        grow(from_networkx(nx.star_graph(2000), seed=0))
+    assert any("hubs with thousands of neighbours" in remedy for *_, remedy in seen)
 
 
 @pytest.mark.parametrize("method", METHODS)

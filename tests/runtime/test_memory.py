@@ -93,7 +93,9 @@ def test_a_run_steps_back_when_others_take_the_memory():
     with (
         mock.patch.object(memory, "free_bytes", side_effect=lambda: next(free, 10**8)),
         mock.patch.object(run, "_CHECK_SECONDS", -1),
-        mock.patch.object(run.Run, "settle", autospec=True, side_effect=run.Run.settle) as settle,
+        mock.patch.object(
+            run.Run, "halt_tasks", autospec=True, side_effect=run.Run.halt_tasks
+        ) as settle,
     ):
         assert_same_tree(walktrap_dendrogram(SHAPES["planted"]), expected)
     assert settle.call_count > 1

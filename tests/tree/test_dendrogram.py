@@ -13,9 +13,9 @@ from hypothesis import given
 from matplotlib import pyplot
 from scipy.cluster import hierarchy
 from sklearn.metrics import adjusted_rand_score
-from support import DATA, grow, random_graphs, run_python
+from support import DATA, as_networkx, grow, random_graphs, run_python
 
-from nx_walktrap import Dendrogram, Series, walktrap_dendrogram
+from nx_walktrap import Continuous, Dendrogram, Series, walktrap_dendrogram
 
 ARRAYS = ["merges", "delta_sigma", "modularities", "eta"]
 ANY_GRAPH = random_graphs() | random_graphs(weighted=False)
@@ -175,3 +175,42 @@ def test_costs_beyond_the_range_of_floats_keep_their_proportions(scale, gain):
     assert (np.diff(linkage[:, 2]) > 0).all()
     assert linkage[:, 2] / linkage[-1, 2] == pytest.approx(expected[:, 2] / expected[-1, 2])
     assert found.communities(criterion="eta") == usual.communities(criterion="eta")
+
+
+@pytest.mark.parametrize("steps", [np.int8(3), Continuous(2), Series([0, 1, 1])])
+@pytest.mark.parametrize("method", ["exact", "sketch", "sample"])
+def test_it_records_its_walk_and_its_method(steps, method):
+    tree = walktrap_dendrogram(nx.path_graph(9), steps=steps, method=method)
+    for each in (tree, pickle.loads(pickle.dumps(tree))):
+        assert (each.steps, each.method) == (steps, method)
+        assert not isinstance(each.steps, np.generic)
+
+
+def test_stored_pickles_of_both_formats_serve_as_a_tree():
+    G = nx.karate_club_graph()
+    old, new = (pickle.loads((DATA / f"karate_format_{k}.pickle").read_bytes()) for k in (1, 2))
+    assert [(each.steps, each.method) for each in (old, copy.copy(old))] == [(None, None)] * 2
+    assert (new.steps, new.method) == (Continuous(2), "exact")
+    assert nx.community.walktrap_communities(G, tree=old) == nx.community.walktrap_communities(G)
+    for tree in (old, new):
+        assert set(
+            nx.community.walktrap_stability(G, tree=tree, replicates=[G]).nodes.values()
+        ) == {1}
+
+
+@pytest.mark.parametrize(
+    "G", [nx.ring_of_cliques(8, 5), nx.cycle_graph(40), nx.karate_club_graph()]
+)
+@pytest.mark.parametrize("call", ["communities", "overlapping", "stability"])
+def test_the_tree_of_another_graph_with_the_same_degrees_is_refused(G, call):
+    shuffled = dict(zip(G, np.random.default_rng(0).permutation(len(G)).tolist(), strict=True))
+    with pytest.raises(ValueError, match="does not fit G"):
+        getattr(nx.community, f"walktrap_{call}")(
+            G, tree=walktrap_dendrogram(nx.relabel_nodes(G, shuffled))
+        )
+
+
+@given(random_graphs())
+def test_a_graphs_own_tree_always_fits_it(graph):
+    tree = walktrap_dendrogram(G := as_networkx(*graph))
+    assert nx.community.walktrap_communities(G, tree=tree) == tree.communities()

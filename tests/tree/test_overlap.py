@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scores import circles, overlapping_nmi
-from support import as_networkx, no_walks, random_graphs
+from support import as_networkx, files_in, no_walks, random_graphs
 
-from nx_walktrap import walktrap_communities, walktrap_overlapping
+from nx_walktrap import WalktrapWarning, walktrap_communities, walktrap_overlapping
 
 
 @given(random_graphs(), st.sampled_from([0, 0.2, 0.5, 1]))
+@pytest.mark.filterwarnings("ignore:at threshold")
 def test_the_rule_is_followed(graph, threshold):
     G = nx.empty_graph(graph[0])
     for u, v, weight in graph[1]:
@@ -22,7 +23,9 @@ def test_the_rule_is_followed(graph, threshold):
         ties = {v: [G[v][u]["weight"] for u in members if u in G[v]] for v in G}
         expected.append(members | {v for v in G if len(ties[v]) > 1 and sum(ties[v]) >= least})
     found = walktrap_overlapping(as_networkx(*graph), threshold=threshold)
-    assert found == sorted(expected, key=lambda each: (-len(each), min(each)))
+    assert found == sorted(
+        dict.fromkeys(map(frozenset, expected)), key=lambda each: (-len(each), min(each))
+    )
 
 
 def test_max_size_holds_and_lets_the_most_strongly_tied_in():
@@ -47,9 +50,19 @@ def test_planted_overlaps_are_found():
 
 def test_the_circles_of_ego_networks(data_folder):
     scores = []
-    for file in data_folder.glob("ego-*.npz"):
+    for file in files_in(data_folder, "ego-*.npz"):
         graph = graphs.load(file)
         found = walktrap_overlapping(graph.to_matrix())
         scores.append(overlapping_nmi(graph.n, found, circles(file)))
     assert len(scores) == 6
     assert np.mean(scores) >= 0.38
+
+
+def test_no_community_comes_twice_and_too_much_overlap_names_the_threshold():
+    rng = np.random.default_rng(0)
+    answers = np.repeat(rng.normal(size=(500, 5)), 5, axis=1) + rng.normal(size=(500, 25))
+    matrix = abs(np.corrcoef((answers + 1.2 * rng.normal(size=(500, 1))).T)) - np.eye(25)
+    with pytest.warns(WalktrapWarning, match=r"threshold=0\.5, most nodes join most"):
+        found = walktrap_overlapping(matrix.clip(0), n_communities=5)
+    assert len(set(map(frozenset, found))) == len(found) < 5
+    assert len(walktrap_overlapping(matrix.clip(0), n_communities=5, threshold=1)) == 5

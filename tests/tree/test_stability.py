@@ -7,11 +7,22 @@ import graphs
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from matplotlib.figure import Figure
-from support import DATA, no_walks
+from support import DATA, blobs, no_walks
 
-from nx_walktrap import Stability, walktrap_communities, walktrap_stability
+from nx_walktrap import (
+    Continuous,
+    Stability,
+    WalktrapWarning,
+    shared_neighbor_graph,
+    walktrap_communities,
+    walktrap_dendrogram,
+    walktrap_stability,
+)
 from nx_walktrap._api import stability as module
+from nx_walktrap._tree import matching
 
 KARATE = nx.karate_club_graph()
 
@@ -119,3 +130,62 @@ def test_item_stability_is_that_of_eganet(data_folder):
         network, networks = abs(data["network"]), abs(data["networks"])
         found = walktrap_stability(network, replicates=networks)
         assert list(found.nodes.values()) == pytest.approx(data["item_stability"], abs=0.03)
+
+
+@pytest.mark.parametrize("options", [{"steps": 2}, {"steps": Continuous(0.5), "strict": True}])
+def test_replicates_are_walked_as_the_tree_was(options):
+    G = nx.powerlaw_cluster_graph(200, 2, 0.3, seed=0)
+    tree = walktrap_dendrogram(G, **options)
+    assert set(walktrap_stability(G, tree=tree, replicates=[G]).nodes.values()) == {1}
+    with pytest.warns(WalktrapWarning, match="steps is 7, but the replicates are walked as tree"):
+        assert set(walktrap_stability(G, steps=7, tree=tree, replicates=[G]).nodes.values()) == {1}
+
+
+def test_the_replicates_of_a_sketched_tree_are_sketched_unless_told_otherwise():
+    tree = walktrap_dendrogram(KARATE, method="sketch", samples=64, seed=0)
+    for options, expected in [({}, ("sketch", 64)), ({"method": "exact"}, ("exact", 0))]:
+        with mock.patch.object(module, "grow", wraps=module.grow) as grow:
+            walktrap_stability(KARATE, tree=tree, replicates=1, seed=0, **options)
+        assert (grow.call_args.args[2].method, grow.call_args.args[2].samples) == expected
+
+
+def test_replicates_that_lack_nodes_are_scored_on_those_they_have():
+    G = cliques("abcd", "efg", "hi")
+    found = walktrap_stability(G, replicates=[cliques("cba", "ef"), cliques("ab", "cef")])
+    shares = [1, 1, 0.5, np.nan, 1, 1, np.nan, np.nan, np.nan]
+    np.testing.assert_array_equal(list(found.nodes.values()), shares)
+    np.testing.assert_allclose(found.jaccard, [(1 + 2 / 3) / 2, (1 + 2 / 3) / 2, np.nan])
+    assert "a node stays in 90%" in repr(found)
+    found.plot(ax=Figure().subplots()).savefig(io.BytesIO(), dpi=30)
+
+
+def test_replicates_whose_positions_are_mixed_up_are_noticed():
+    points, rng = blobs()[0], np.random.default_rng(0)
+    G, drawn = shared_neighbor_graph(points), [rng.choice(300, 300) for _ in range(3)]
+    with pytest.warns(WalktrapWarning, match="no more edges with G than chance"):
+        walktrap_stability(G, replicates=[shared_neighbor_graph(points[rows]) for rows in drawn])
+    drawn = list(map(np.unique, drawn))
+    smaller = [shared_neighbor_graph(points[rows]) for rows in drawn]
+    with pytest.raises(ValueError, match="no labels to say which"):
+        walktrap_stability(G, replicates=smaller)
+    labelled = [
+        nx.relabel_nodes(nx.from_scipy_sparse_array(graph), dict(enumerate(rows.tolist())))
+        for graph, rows in zip(smaller, drawn, strict=True)
+    ]
+    assert np.nanmin(list(walktrap_stability(G, replicates=labelled).nodes.values())) == 1
+
+
+def test_drawn_replicates_of_a_large_hub_warn_before_they_start():
+    with pytest.raises(WalktrapWarning, match="100 replicates on this graph may take about"):
+        walktrap_stability(nx.star_graph(20_000))  # Here, warnings are errors.
+
+
+@given(st.integers(0, 2**32), st.integers(1, 40), st.integers(1, 40), st.integers(1, 300))
+def test_the_matching_for_many_communities_is_as_good_as_scipys(seed, k, count, n):
+    rng, shared = np.random.default_rng(seed), np.zeros((k, count + k), int)
+    np.add.at(shared, (rng.integers(k, size=n), rng.integers(count, size=n)), 1)
+    entries = *shared.nonzero(), shared[shared > 0], (k, count)
+    expected = shared[np.arange(k), matching.match(*entries)].sum()
+    with mock.patch.object(matching, "_MOST_FOR_SCIPY", 0):
+        partner = matching.match(*entries)
+    assert (len(set(partner)), shared[np.arange(k), partner].sum()) == (k, expected)

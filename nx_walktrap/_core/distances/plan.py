@@ -41,12 +41,12 @@ def merge(run: Run, graph: Graph, settings: Settings, room: int) -> Ward:
         try:
             return merge_by_source()
         except CancellationError:
-            run.settle()
+            run.halt_tasks()
             problem.has_cancelled = True
         except (CrowdedOutError, MemoryError):
             if not memory:
                 raise
-            run.settle()
+            run.halt_tasks()
             problem.room = memory // 4
 
 

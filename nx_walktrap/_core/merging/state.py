@@ -8,9 +8,9 @@ from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, kernel
 
 from ..graph import Graph
-from ..records import Tree
 from .pairs import Pairs, empty_pairs, fill_pairs
 
+TreeFields = tuple[Longs, Floats, float, Floats, Floats, int]  # those of `Tree` but the last
 _COUNTS = np.dtype([("merges", np.int64), ("distances", np.int64)])
 
 
@@ -73,9 +73,9 @@ def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
 
 
 @allocator
-def finished_tree(ward: Ward, graph: Graph, gain: float) -> Tree:
+def finished_tree(ward: Ward, graph: Graph, gain: float) -> TreeFields:
     """Take the result. The caller's walk is `gain` times ours."""
     count, unit = ward.counts[0]["merges"], gain / float(graph.unit) * gain / len(ward.costs)
     merges, costs = ward.merges[:count], ward.costs[:count]
     inside, expected = ward.inside[: count + 1], ward.expected[: count + 1]
-    return Tree(merges, costs, unit, inside, expected, ward.counts[0]["distances"])
+    return merges, costs, unit, inside, expected, ward.counts[0]["distances"]

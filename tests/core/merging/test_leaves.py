@@ -52,3 +52,10 @@ def test_lines_of_weightless_leaves_change_nothing(graph, strict):
 def test_a_star_takes_one_distance_for_each_merge():
     _, edges = read(as_networkx(*from_networkx(nx.star_graph(5000))), "weight")
     assert build_tree(edges, read_settings(4, {})).distances == 5000 + 4999
+
+
+@pytest.mark.parametrize("method", ["sketch", "sample"])
+def test_an_approximation_of_a_star_is_linear_too(method):
+    _, edges = read(nx.star_graph(5000), "weight")
+    settings = read_settings(4, {"method": method, "samples": 32, "seed": 0})
+    assert build_tree(edges, settings).distances == 5000 + 4999

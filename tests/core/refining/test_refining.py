@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import as_networkx, random_graphs, run_python
+from support import as_networkx, files_in, random_graphs, run_python
 
 from nx_walktrap import walktrap_communities
 from nx_walktrap._core.refining.rounds import Refinement
@@ -51,11 +51,13 @@ def test_it_is_as_good_as_leiden(recipe, resolution):
 
 
 def test_it_is_as_good_as_leiden_on_public_graphs_from_a_sketch_too(graph_folder):
-    for file in graph_folder.glob("*.npz"):
-        graph = graphs.load(file)
-        if len(graph.edges) < 200_000:
-            options = {"method": "sketch", "seed": 0} if graph.n > 5000 else {}
-            assert shortfall(graph, **options) < 0.01, file.stem
+    loaded = {file.stem: graphs.load(file) for file in files_in(graph_folder, "*.npz")}
+    shortfalls = {
+        name: shortfall(graph, **({"method": "sketch", "seed": 0} if graph.n > 5000 else {}))
+        for name, graph in loaded.items()
+        if len(graph.edges) < 200_000
+    }
+    assert max(shortfalls.values()) < 0.01, shortfalls
 
 
 def test_a_small_graph_does_not_wait_for_compiling(tmp_path):

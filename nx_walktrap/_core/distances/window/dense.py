@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from nx_walktrap._runtime.arrays import Array, Floats
-from nx_walktrap._runtime.blas import single_threaded
 from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
@@ -52,7 +51,7 @@ def fill_dense(run: Run, walk: Walk, excess: Floats, lanes: Array) -> None:
     vectors[np.diag_indices(n)] += addends[0]
     if False not in plan:
         step = np.empty(0)
-    with single_threaded():
+    with run.serial_blas():
         for done, squares in enumerate(plan, 1):
             vectors = _product(run, vectors, vectors if squares else step, f"product {done}")
             vectors[np.diag_indices(n)] += addends[done]

@@ -18,11 +18,11 @@ def pack(value: Any, kept: dict[str, Any]) -> bytes:
     return file.getvalue()
 
 
-def unpack(parcel: bytes, find: Callable[[str], Any]) -> Any:
+def unpack(pickled: bytes, find: Callable[[str], Any]) -> Any:
     """Unpickle, and `find` what was named. Arrays are writable, as compiled kernels expect."""
 
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, name: str) -> Any:
             return find(name)
 
-    return Unpacker(io.BytesIO(parcel)).load()
+    return Unpacker(io.BytesIO(pickled)).load()

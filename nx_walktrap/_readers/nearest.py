@@ -1,0 +1,135 @@
+"""The nearest neighbours that true differences give, with ties going to the earlier row.
+
+scikit-learn searches by inner products, |x|^2 + |y|^2 - 2 x.y. Their rounding grows with the
+distance from the origin, and the order of its ties changes with the threads. So it only proposes
+candidates. A list stands if its gaps exceed a bound on that rounding; any other is sorted by true
+differences, and searched again until no point outside it can be as near as its last.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from nx_walktrap._runtime import blas
+from nx_walktrap._runtime.arrays import Floats, Longs
+
+from . import distances
+from .distances import Points
+
+_TREE_DIMENSIONS = 15  # Up to so many, a k-d tree is faster, and it takes differences itself.
+_CANDIDATES = 2**19  # that are handled at a time
+_HUGE = 1e150  # Coordinates are clipped to this for the search, so that their squares are finite.
+# If the bound on rounding is above this share of a list's last distance, the origin is too far.
+_BLUR = 1e-4
+
+
+def nearest(
+    points: Points, count: int, metric: Any, threads: int, queries: Points | None = None
+) -> Longs:
+    """List the `count` nearest `points` for each of the `queries`; by default, for each point.
+
+    A point's own list has itself first, even before an equal point in an earlier row.
+    """
+    if queries is not None:
+        n, both = points.shape[0], distances.stack(points, queries)
+        return _search(both, np.arange(n, both.shape[0]), n, count, metric, threads)
+    rows = np.arange(points.shape[0])
+    found = _search(points, rows, len(rows), count, metric, threads)
+    is_self = found == rows[:, None]
+    is_self[:, -1] |= ~is_self.any(axis=1)
+    return np.column_stack([rows, found[~is_self].reshape(len(rows), count - 1)])
+
+
+def _search(points: Points, queries: Longs, n: int, count: int, metric: Any, threads: int) -> Longs:
+    """Search among the first `n` rows. Equal rows share a list, and few of them can be in any."""
+    first, rank = distances.equal_rows(points)
+    pool, distinct = np.flatnonzero(rank[:n] < count), np.unique(first[queries])
+    search = _Search(*distances.prepare(points, metric), pool, count, threads)
+    # scikit-learn's threads each swap the warning filters, and can leave the wrong ones behind.
+    with blas.single_threaded(threads), warnings.catch_warnings():
+        search.resolve(distinct, search.first_origin(), count + 1)
+    lists: Longs = search.lists[first[queries]]
+    return lists
+
+
+class _Search:
+    """Fills `lists`, by row, with the `count` nearest of the rows in `pool`."""
+
+    def __init__(self, points: Points, metric: Any, pool: Longs, count: int, threads: int) -> None:
+        self._points, self._metric, self._pool = points, metric, pool
+        self._count, self._threads = count, threads
+        self.lists = np.empty((points.shape[0], count), np.int64)
+        self._is_wide = sparse.issparse(points) or points.shape[1] > _TREE_DIMENSIONS
+        self._by_products = metric == "euclidean" and self._is_wide
+        self._rounding = (distances.most_terms(points) + 8) * np.finfo(float).eps
+
+    def first_origin(self) -> Floats | None:
+        """Take the median, which unlike the mean one fill value cannot move."""
+        return distances.median(self._points) if self._by_products else None
+
+    def resolve(self, rows: Longs, origin: Floats | None, width: int) -> None:
+        """Fill the lists of `rows`, from `width` candidates each and then from more."""
+        from sklearn.neighbors import NearestNeighbors
+
+        moved = distances.move(self._points, origin, _HUGE)
+        norms = distances.squared_norms(moved) if self._by_products else np.zeros(len(self.lists))
+        is_tree = self._metric in distances.SUMS and not self._is_wide
+        index = NearestNeighbors(
+            algorithm="kd_tree" if is_tree else "brute", metric=self._metric, n_jobs=self._threads
+        ).fit(distances.take(moved, self._pool))
+        while len(rows):
+            width = min(width, len(self._pool))
+            parts = np.array_split(rows, -(-len(rows) // max(_CANDIDATES // width, 1)))
+            last = np.concatenate([self._try(index, moved, norms, some, width) for some in parts])
+            is_open = ~np.isnan(last)
+            is_blurred = is_open & (self._rounding * norms[rows] > _BLUR * last)
+            # A small group far from the origin is cheaper to search in full than to move.
+            is_blurred &= width > 16 * self._count
+            if is_blurred.any():
+                assert origin is not None
+                self._resolve_afar(rows[is_blurred], origin, norms)
+            rows, width = rows[is_open & ~is_blurred], 4 * width
+
+    def _resolve_afar(self, rows: Longs, origin: Floats, norms: Floats) -> None:
+        """Give each group of rows that lie close together, far from `origin`, an origin nearby."""
+        while len(rows):
+            pivot = np.full(len(rows), rows[0])
+            is_near = (
+                distances.between(self._points, rows, pivot, "euclidean") <= 1e-6 * norms[rows]
+            )
+            nearby = distances.origin_near(self._points, rows[0], origin)
+            self.resolve(rows[is_near], nearby, self._count + 1)
+            rows = rows[~is_near]
+
+    def _try(self, index: Any, moved: Points, norms: Floats, rows: Longs, width: int) -> Floats:
+        """Write the best lists that `width` candidates give.
+
+        Return NaN for each that is final, and else the distance of its last member.
+        """
+        count = self._count
+        found, places = index.kneighbors(distances.take(moved, rows), width)
+        if np.isnan(found).any():
+            row = rows[np.isnan(found).any(axis=1).argmax()]
+            raise ValueError(f"metric={self._metric!r} gives NaN for row {row} of the points")
+        candidates, found = self._pool[places], distances.as_compared(found, self._metric)
+        # For the distance d from x to y, |y|^2 <= 2 |x|^2 + 2 d.
+        error = self._rounding * (8 * norms[rows, None] + 4 * found)
+        head = slice(0, count + 1)
+        lowest, highest = (found - error)[:, head], (found + error)[:, head]
+        is_clear = (lowest[:, 1:] > highest[:, :-1]).all(axis=1) & (highest[:, -1] < _HUGE)
+        self.lists[rows], last = candidates[:, :count], np.full(len(rows), np.nan)
+
+        unclear = np.flatnonzero(~is_clear)
+        candidates, true = candidates[unclear], found[unclear]
+        if self._metric in distances.SUMS:
+            ends = np.repeat(rows[unclear], width), candidates.ravel()
+            true = distances.between(self._points, *ends, self._metric).reshape(-1, width)
+        order = np.lexsort((candidates, true))[:, :count]
+        self.lists[rows[unclear]] = np.take_along_axis(candidates, order, 1)
+        if width < len(self._pool):
+            farthest = np.take_along_axis(true, order[:, -1:], 1)[:, 0]
+            is_final = farthest < (found - error)[unclear, -1]
+            last[unclear] = np.where(is_final, np.nan, farthest)
+        return last
