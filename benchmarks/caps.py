@@ -19,7 +19,7 @@ def run(files):
         for cap, result in zip(caps, results, strict=True):
             assert np.array_equal(result.labels, free.labels)
             before = cap == 1000 and measure(baseline, source, repeats=2, max_memory="1GB")
-            figures = seconds(result.seconds), size(result.extra), versus(before, result, 1.5)
+            figures = seconds(result.seconds), size(result.extra), versus(before, result)
             rows.append([name, f"{cap:,} MB", *figures])
     table("Under a cap", ["graph", "max_memory", "time", "memory", "on the baseline"], rows)
     axes.set(xscale="log", xlabel="max_memory, MB", ylabel="seconds", ylim=(0, None))

@@ -64,7 +64,7 @@ def run(files):
             graphs.name_of(source),
             spent["workers"] / (spent["workers"] + spent["caller"]),
         )
-        has_target, figures[name] = name.startswith("snn"), spent
+        has_target, figures[name] = name.startswith(("snn", "shared")), spent
         return [
             name,
             seconds(local.seconds),
@@ -79,6 +79,7 @@ def run(files):
 
     def rows():
         yield from (row(source, 3) for source in graphs.pick(files, GRAPHS))
+        yield row("shared generated 9000 25", 1, max_memory="800MB")
         yield row(POINTS, 1, **POINTS_CAP)
 
     precompile()

@@ -1,8 +1,6 @@
-"""Whole processes with an empty cache, and the time that compiling takes."""
+"""Whole processes with one call, with an empty cache and a filled one; and compiling ahead."""
 
 import os
-import pickle
-import resource
 import statistics
 import subprocess
 import sys
@@ -10,56 +8,70 @@ import tempfile
 from pathlib import Path
 
 import graphs
-from measure import timed
+import numpy as np
+from measure import BASELINE, timed
 from report import ratio, seconds, table
 
-# Each graph, what stands in for it, and how often the script clusters it.
-SCRIPT = {
-    "dolphins": ("small_world 62", 3),
-    "bfi": ("correlations 25", 100),
-    "pbmc700-knn": ("small_world 700", 1),
-    "netscience": ("triangles 530", 1),
-    "cora": ("grid 2700", 1),
+GRAPHS = {
+    "dolphins": "small_world 62",
+    "cora": "grid 2700",
+    "ca-HepTh": "social 10000",
+    "snn10000": None,
 }
 CODE = """
-import pickle, sys, igraph, numpy
+import sys, igraph, numpy
 {}
-for n, edges, weights, times in pickle.load(open(sys.argv[1], "rb")):
-    graph = igraph.Graph(n, edges)
-    for _ in range(times):
-        walktrap(graph, weights).as_clustering()
+with numpy.load(sys.argv[1]) as data:
+    graph = igraph.Graph(int(data["n"]), data["edges"].tolist())
+    walktrap(graph, data["weights"].tolist() or None).as_clustering()
 """
-THEIRS = "walktrap = igraph.Graph.community_walktrap"
-OURS = "from nx_walktrap import cluster_walktrap_py as walktrap"
+THEIRS = CODE.format("walktrap = igraph.Graph.community_walktrap")
+OURS = CODE.format("from nx_walktrap import cluster_walktrap_py as walktrap")
+PUBLIC_ONLY = (
+    "import nx_walktrap._runtime.numba_hooks as h; h.register_unoptimised = lambda *_: False\n"
+)
 
 
-def process(cache, *arguments):
-    """Return the wall-clock and the processor seconds."""
+def process(cache, *arguments, path=""):
+    """Time a process that uses this cache, or else an empty one."""
+    with tempfile.TemporaryDirectory() as empty:
+        variables = os.environ | {"NUMBA_CACHE_DIR": cache or empty, "PYTHONPATH": str(path)}
+        options = {"env": variables, "cwd": empty, "stdout": subprocess.DEVNULL, "check": True}
+        return timed(lambda: subprocess.run([sys.executable, *arguments], **options))[0]
 
-    def spent():
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
-    command, before = [sys.executable, *arguments], spent()
-    options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "stdout": subprocess.DEVNULL}
-    return timed(lambda: subprocess.run(command, check=True, **options))[0], spent() - before
+def median_of(*arguments, **keywords):
+    first = process(*arguments, **keywords)
+    return statistics.median(
+        [first, *(process(*arguments, **keywords) for _ in range(4 * (first < 5)))]
+    )
 
 
 def run(files):
-    sources = graphs.pick(files, {name: recipe for name, (recipe, _) in SCRIPT.items()})
-    jobs = []
-    for graph, (_, times) in zip(map(graphs.make, sources), SCRIPT.values(), strict=True):
-        jobs.append((graph.n, graph.edges.tolist(), graph.to_igraph()[1], times))
+    def row(source):
+        graph, name, file = graphs.make(source), graphs.name_of(source), Path(cache, "graph.npz")
+        np.savez(file, n=graph.n, edges=graph.edges, weights=graph.to_igraph()[1] or [])
+        theirs, filled = (median_of(cache, "-c", code, file) for code in (THEIRS, OURS))
+        cold, gain = median_of(None, "-c", OURS, file), ""
+        if name == "ca-HepTh":
+            hooks.append(
+                [name, seconds(cold), seconds(process(None, "-c", PUBLIC_ONLY + OURS, file))]
+            )
+            if BASELINE.exists():
+                gain = ratio(cold / process(None, "-c", OURS, file, path=BASELINE), most=0.67)
+        against = ratio(filled / theirs, most=1.5 if graph.n < 5000 else None)
+        return [name, seconds(theirs), seconds(filled), against, seconds(cold), gain]
+
     with tempfile.TemporaryDirectory() as cache:
-        file = Path(cache, "graphs")
-        file.write_bytes(pickle.dumps(jobs))
-
-        def script(line):
-            return process(cache, "-c", CODE.format(line), file)[0]
-
-        pairs = [(script(THEIRS), script(OURS)) for _ in range(5)]
-        theirs, cold = map(statistics.median, zip(*pairs, strict=True))
-        compiling = process(cache, "-m", "nx_walktrap")[1]
-        warm = statistics.median(script(OURS) for _ in range(3))
-    row = [seconds(theirs), seconds(cold), ratio(cold / theirs, most=4), seconds(warm)]
-    header = ["igraph", "ours, empty cache", "ratio", "ours, filled cache", "compiling all, CPU"]
-    table("A script of small graphs", header, [[*row, seconds(compiling)]])
+        hooks, compiling = [], process(cache, "-m", "nx_walktrap")
+        header = [
+            "graph",
+            "igraph",
+            "filled cache",
+            "of igraph's",
+            "empty cache",
+            "of the baseline's",
+        ]
+        table("A whole process", header, map(row, graphs.pick(files, GRAPHS)))
+    table("Compiling every kernel", ["time"], [[seconds(compiling)]])
+    table("Numba's private hook, with an empty cache", ["graph", "with", "without"], hooks)

@@ -1,5 +1,6 @@
 """The graphs to measure on: generated ones, and `.npz` files."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,6 +78,40 @@ def snn(n, seed=0):
     return Graph(n, edges, shared.data / (22 - shared.data), labels)
 
 
+def data():
+    """Return the folder of data with known answers, which may not exist."""
+    return Path(os.environ.get("WALKTRAP_DATA", os.devnull))
+
+
+def has_points(source):
+    return source.startswith("generated") or (data() / f"{source.split()[0]}.npz").exists()
+
+
+def labelled_points(source):
+    """Return so many points of a kind, as in "cytometry 20000", shuffled; and their labels."""
+    name, n = source.split()
+    if name == "generated":
+        return cells(int(n))
+    with np.load(data() / f"{name}.npz") as stored:
+        some = np.random.default_rng(0).permutation(len(stored["labels"]))[: int(n)]
+        return stored["points"][some].astype(float), stored["labels"][some]
+
+
+def points(source):
+    return labelled_points(source)[0]
+
+
+def shared(name, n, k):
+    """The shared neighbours of such points, weighted by rank."""
+    from nx_walktrap import shared_neighbor_graph
+
+    values, labels = labelled_points(f"{name} {n}")
+    half = sparse.triu(shared_neighbor_graph(values, int(k)), format="coo")
+    return Graph(
+        len(values), np.column_stack([half.row, half.col]).astype(np.int64), half.data, labels
+    )
+
+
 def path(n):
     return Graph(n, np.column_stack([np.arange(n - 1), np.arange(1, n)]))
 
@@ -143,8 +178,8 @@ def make(source):
     """Build a graph from a file's path, or from a recipe such as "planted 10000"."""
     if isinstance(source, Path):
         return load(source)
-    kind, size = source.split()
-    return GENERATORS[kind](int(size))
+    kind, *sizes = source.split()
+    return shared(*sizes) if kind == "shared" else GENERATORS[kind](*map(int, sizes))
 
 
 def pick(files, stand_ins):

@@ -21,7 +21,7 @@ def run(files):
             gain,
         ]
 
-    runs = [(web, 1.8, WEB_OPTIONS) for web in graphs.pick(files, {"web-NotreDame-2core": None})]
+    runs = [(web, 1, WEB_OPTIONS) for web in graphs.pick(files, {"web-NotreDame-2core": None})]
     runs.append((POINTS, 1, {"n_jobs": 2, **POINTS_CAP}))
     header = ["graph", "edges", "steps", "time", "peak of the process", "modularity"]
     table("In 3 GB", [*header, "on the baseline"], (row(*each) for each in runs))

@@ -23,6 +23,7 @@ import numpy as np
 import psutil
 from numba.core import event
 from report import RESULTS
+from scipy import sparse
 
 STORE, BASELINE = RESULTS / "measurements", RESULTS.absolute() / "baseline"
 # A call is repeated up to so many times, for as long as that takes less than the budget. One that
@@ -68,6 +69,35 @@ def parallel_leiden(graph, weights):
 
     partition = networkit.community.ParallelLeiden(graph.converted).run().getPartition()
     return igraph.VertexClustering(graph, np.unique(partition.getVector(), return_inverse=True)[1])
+
+
+def paris(graph, weights):
+    from sknetwork.hierarchy import Paris
+
+    return _Hierarchy(graph, weights, Paris(reorder=True).fit_predict(graph.converted))
+
+
+class _Hierarchy(NamedTuple):
+    """Another library's tree, to be cut like ours at the highest modularity."""
+
+    graph: igraph.Graph
+    weights: list | None
+    merges: np.ndarray
+
+    def as_clustering(self):
+        from nx_walktrap._readers.igraph import read_igraph
+        from nx_walktrap._tree import cuts, leaf_order
+
+        merges, edges = (
+            self.merges[:, :2].astype(np.int64),
+            read_igraph(self.graph, self.weights, None)[0],
+        )
+        kept = np.arange(len(merges)) < cuts.best_level(
+            *leaf_order.modularity_terms(merges, edges), 1
+        )
+        return igraph.VertexClustering(
+            self.graph, cuts.label_vertices(edges.n, merges, kept).tolist()
+        )
 
 
 def unpack_baseline(commit):
@@ -138,9 +168,16 @@ def _work(sender, call, source, repeats, options):
     warnings.filterwarnings("ignore", "exact Walktrap on this graph")
     if call in (ours, baseline):
         warm_up(call)
-    graph, weights = graphs.make(source).to_igraph()
+    made = graphs.make(source)
+    graph, weights = made.to_igraph()
     if call is parallel_leiden:  # Each library starts from a graph that it can read.
         graph.converted = to_networkit(graph, weights)
+    elif call is paris:
+        graph.converted = sparse.csr_matrix(made.to_matrix().tocoo())
+        graph.converted.indices, graph.converted.indptr = (
+            each.astype(np.int32) for each in (graph.converted.indices, graph.converted.indptr)
+        )
+    del made
     sender.send(None)
     with event.install_recorder("numba:compile") as compiling:
         (seconds, result), extra, peak = peak_of(

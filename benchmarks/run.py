@@ -11,6 +11,7 @@ import report
 
 SUITES = ["first_call", "speed", "cores", "caps", "long_runs", "growth", "million", "quality"]
 SUITES += ["cluster", "neighbors", "points", "approximations", "paper_rivals", "paper_tables"]
+SUITES += ["mixing", "paths", "spectral", "spectral_growth", "truth", "metacells", "levels"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -36,7 +37,7 @@ if __name__ == "__main__":
     if arguments.baseline:
         measure.unpack_baseline(arguments.baseline)
     if arguments.data:
-        os.environ["WALKTRAP_DATA"] = str(arguments.data)
+        os.environ["WALKTRAP_DATA"] = str(arguments.data.absolute())
     report.table("Machine", ["hardware", "software"], [report.machine()])
     for suite in arguments.suites or SUITES:
         importlib.import_module(suite).run(files)

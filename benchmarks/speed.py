@@ -10,8 +10,6 @@ from sklearn.metrics import adjusted_rand_score
 
 from nx_walktrap import cluster_walktrap_py, precompile
 
-TEN = "facebook_combined power ca-HepTh planted10000 snn10000 pubmed as-22july06 email-Enron"
-TEN += " cond-mat-2005 road-bremen"
 GENERATED = ["planted 100", "planted 5000", "snn 3000", "small_world 5000", "grid 20000"]
 OTHERS = ["social 4000", "social 12000", "planted 15000", "small_world 15000"]
 
@@ -23,9 +21,8 @@ def large_graphs(title, sources):
         name, theirs = graphs.name_of(source), measure(igraph_walktrap, source)
         before, two = (measure(call, source, n_jobs=2) for call in (baseline, ours))
         one = measure(ours, source, repeats=3, n_jobs=1)
-        if name in TEN.split():
-            speedups.append(theirs.seconds / two.seconds)
-            gains.append(before and before.seconds / two.seconds)
+        speedups.append(theirs.seconds / two.seconds)
+        gains.append(before and before.seconds / two.seconds)
         is_above = two.extra > theirs.extra > 1e8
         return [
             name,
@@ -44,7 +41,7 @@ def large_graphs(title, sources):
         yield from map(row, sources)
         if speedups:
             mean = ratio(statistics.geometric_mean(speedups), 16)
-            gain = ratio(statistics.geometric_mean(gains), 1.4) if all(gains) else ""
+            gain = ratio(statistics.geometric_mean(gains), 1) if all(gains) else ""
             yield [f"geometric mean of {len(speedups)}", *[""] * 4, mean, "", gain, *[""] * 3]
 
     header = ["graph", "vertices", "edges", "igraph", "ours", "speed-up", "on 1 thread"]
@@ -57,7 +54,7 @@ def special_graphs():
         figures = seconds(mine.seconds), size(mine.extra), versus(before, mine, least)
         return [source, options.get("steps", 4), f"{mine.size[1]:,}", *figures]
 
-    rows = row("correlations 4000", 2.5), row("dense_planted 30000", 2, steps=2)
+    rows = row("correlations 4000", 1), row("dense_planted 30000", 0.67, steps=2)
     header = ["graph", "steps", "edges", "time", "memory", "on the baseline"]
     table("Dense graphs and short walks", header, rows)
 

@@ -1,16 +1,57 @@
-"""Who belongs together in Les Misérables, and how clear-cut is it?"""
+"""
+A network, from graph to explored levels
+========================================
 
+Who belongs together in *Les Misérables*? We find the communities, look at the tree behind them,
+and then open them up. This needs the extras ``plot`` and ``explore``.
+"""
+
+# %%
+# NetworkX ships the graph. Two characters are joined by the number of chapters that they share,
+# so a heavy edge means a close tie, which is what Walktrap expects.
+import matplotlib.pyplot as plt
 import networkx as nx
 
-G = nx.les_miserables_graph()  # Weighted by the chapters that two characters share.
-tree = nx.community.walktrap_dendrogram(G)
-print(tree)
-
-for community in tree.communities():
+G = nx.les_miserables_graph()
+communities = nx.community.walktrap_communities(G)
+for community in communities:
     leaders = sorted(community, key=lambda name: (-G.degree(name, "weight"), name))
     print(f"{len(community):3} characters, around {', '.join(leaders[:3])}")
 
-# Other cuts of the same tree take no new walks.
-for resolution in (0.5, 1, 2):
-    print(f"resolution {resolution}: {len(tree.communities(resolution=resolution))} communities")
-print("the most marked levels have", [len(level) for level in tree.scales(3)], "communities")
+# %%
+# The tree
+# --------
+# Those communities are one cut through a tree of merges: the cut with the highest modularity.
+# Building the tree is the slow part, and other cuts of it are free.
+tree = nx.community.walktrap_dendrogram(G)
+print(tree)
+print("at a lower resolution:", len(tree.communities(resolution=0.5)), "communities")
+figure = tree.plot()
+
+# %%
+# Levels
+# ------
+# A large tree cannot be read. ``walktrap_levels`` keeps a few nested partitions instead, until no
+# community has more than ten members. Each level is also a graph of its communities.
+levels = nx.community.walktrap_levels(G, tree=tree)
+print(levels)
+
+H = levels.graph(0)
+H.remove_edges_from(list(nx.selfloop_edges(H)))
+names = {i: max(sorted(members), key=G.degree) for i, members in enumerate(levels.partitions[0])}
+plt.figure(figsize=(7, 4.5))
+nx.draw(
+    H,
+    nx.kamada_kawai_layout(H, weight=None),
+    labels=names,
+    node_size=[120 * H.nodes[i]["size"] for i in H],
+    node_color="lightsteelblue",
+    width=[6 * ratio for *_, ratio in H.edges(data="ratio")],
+    edge_color="grey",
+)
+
+# %%
+# A thick edge joins two communities that have much weight between them for their size.
+#
+# Last, a picture to click into. In a script, save it with ``write_html("levels.html")``.
+levels.explore()

@@ -1,9 +1,28 @@
-"""Walktrap community detection for NetworkX, igraph and matrices.
+"""Walktrap community detection, for NetworkX and igraph graphs, matrices, points and cells.
 
-NetworkX imports this module while it is itself being imported, so it loads only the standard
-library, and the names below on first use.
+Walktrap (Pons and Latapy, 2006) compares nodes by where short random walks from them end, and
+merges neighbouring communities into a tree. Weights are similarities, not distances.
+
+For a graph, a matrix or an adjacency table (these are also in ``nx.community``):
+
+- ``walktrap_communities(G)`` gives a list of sets. For the truest communities, add
+  ``steps="auto", refine="nodes"``; for millions of nodes, ``method="sketch"``.
+- ``walktrap_dendrogram(G)`` gives the whole tree, to cut, plot or export.
+- ``walktrap_levels(G)`` gives communities within communities, and a picture to explore.
+- ``walktrap_overlapping(G)`` lets them share nodes, and ``walktrap_stability(G)`` tests them.
+- ``walktrap_assign(G, communities)`` places the nodes that have come since.
+
+In an igraph script, ``cluster_walktrap_py(g)`` replaces ``g.community_walktrap()``.
+
+For points, ``Walktrap()`` is a scikit-learn clusterer. For an AnnData, ``cluster_anndata(adata)``
+finds clusters and ``metacells(adata)`` metacells. On tens of thousands of points,
+``method="spectral"`` is much faster.
+
+Each of these has its own ``help()``.
 """
 
+# NetworkX imports this module while it is itself being imported, so it loads only the standard
+# library, and the public names on first use.
 from importlib import import_module as _import_module
 from os.path import join as _join
 from typing import TYPE_CHECKING
@@ -14,20 +33,24 @@ __version__ = "0.2.0"
 __all__ = [
     "Continuous",
     "Dendrogram",
+    "Levels",
     "Series",
     "Stability",
     "Walktrap",
     "WalktrapWarning",
     "cluster_anndata",
     "cluster_walktrap_py",
+    "metacells",
     "patch_igraph",
     "precompile",
     "shared_neighbor_graph",
     "unpatch_igraph",
     "walktrap",
+    "walktrap_assign",
     "walktrap_communities",
     "walktrap_dendrogram",
     "walktrap_distance",
+    "walktrap_levels",
     "walktrap_overlapping",
     "walktrap_partitions",
     "walktrap_stability",
@@ -39,6 +62,8 @@ _HOMES = {
     "Series": "._arguments.steps",
     "WalktrapWarning": "._runtime.warnings",
     "Stability": "._tree.stability",
+    "Levels": "._tree.levels",
+    "metacells": "._api.metacells",
     "Walktrap": "._api.estimator",
     "cluster_anndata": "._api.anndata",
     "shared_neighbor_graph": "._api.points",
@@ -52,11 +77,14 @@ if TYPE_CHECKING:
     from ._api.anndata import cluster_anndata
     from ._api.estimator import Walktrap
     from ._api.igraph import cluster_walktrap_py, patch_igraph, unpatch_igraph
+    from ._api.metacells import metacells
     from ._api.networkx import (
         walktrap,
+        walktrap_assign,
         walktrap_communities,
         walktrap_dendrogram,
         walktrap_distance,
+        walktrap_levels,
         walktrap_overlapping,
         walktrap_partitions,
         walktrap_stability,
@@ -66,6 +94,7 @@ if TYPE_CHECKING:
     from ._arguments.steps import Continuous, Series
     from ._runtime.warnings import WalktrapWarning
     from ._tree.dendrogram import Dendrogram
+    from ._tree.levels import Levels
     from ._tree.stability import Stability
 else:
 

@@ -43,7 +43,7 @@ def walktrap(n, edges, walk=4, strict=False):
 
 def ward(points, edges, strict=False):
     """Merge adjacent communities, as section 4 does."""
-    n = len(points)
+    n, shortest = len(points), np.linalg.norm(points, axis=1).min()
     members = {vertex: [vertex] for vertex in range(n)}
 
     def cost(a, b):  # Theorem 3
@@ -58,7 +58,8 @@ def ward(points, edges, strict=False):
     merges, costs, distances = [], [], len(pairs)
     while pairs:
         least = min(pair.cost for pair in pairs.values())
-        tied = [key for key, pair in pairs.items() if pair.cost <= least + 1e-10 * abs(least)]
+        limit = least + 1e-10 * abs(least) + 4e-15 * shortest * np.sqrt(abs(least) / n)
+        tied = [key for key, pair in pairs.items() if pair.cost <= limit]
         a, b = key = min(tied, key=lambda key: pairs[key].first_edge)
         if not pairs[key].exact:
             pairs[key] = pairs[key]._replace(cost=cost(a, b), exact=True)

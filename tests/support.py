@@ -5,7 +5,6 @@ import subprocess
 import sys
 import textwrap
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -18,9 +17,8 @@ from scipy import sparse
 
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram
 from nx_walktrap._core import build, compiled
-from nx_walktrap._core.distances import blocks, plan, problem, short, window
-from nx_walktrap._core.walks.ordering import outside_in
-from nx_walktrap._core.walks.twins import fold_twins
+from nx_walktrap._core.distances import plan, survey
+from nx_walktrap._core.distances.problem import Plan, Table
 
 DATA = Path(__file__).parent / "data"
 
@@ -123,52 +121,59 @@ SHAPES = {
 }
 
 
-def window_of(slots, late_steps=0, is_dense=False, is_mixed=False):
-    """Make the estimate of a window of so many slots, or of `slots(n)`."""
+def window_of(slots, late_steps=0, is_dense=False, mode_blocks=0):
+    """Plan a table of so many slots, or of `slots(classes)`."""
 
-    def estimate(given, to_beat):
-        twins = fold_twins(given.graph, given.walk.matrix)
-        if not (is_dense or late_steps):
-            twins = twins._replace(matrix=outside_in(twins.matrix))
-        spread = given.measure_panels(given.walk._replace(matrix=twins.matrix).doubled())
-        count = 16 * math.ceil(slots(len(twins.size)) / 16) if callable(slots) else slots
-        if is_dense:
-            spread = spread._replace(work=math.inf)
-        chosen = window.Plan(twins, spread, count, late_steps, is_dense, is_mixed)
-        return problem.Estimate(1, 0, partial(window.merge, given, chosen))
+    def choose(given, room):
+        classes = len(given.twins.size)
+        count = 16 * math.ceil(slots(classes) / 16) if callable(slots) else slots
+        *_, (basis, _) = (
+            given.slow_modes(mode_blocks) if mode_blocks else [(np.empty((0, classes, 16)), 0)]
+        )
+        table = Table(given.twins, basis, count, given.table_rows.work, late_steps, is_dense)
+        return Plan("table", 1e9, 0, table=table)
 
-    return estimate
+    return choose
+
+
+def all_vectors(given, room):
+    n = len(given.problem.graph.degree)
+    return Plan("vectors", 1e9, 0, n * math.ceil(n / 16))
 
 
 SOURCES = {
-    "blocks": blocks.estimate,
+    "blocks": all_vectors,
     "whole table": window_of(lambda n: n + 32),
     "window": window_of(lambda n: max(n // 3, 32)),
+    "window with modes": window_of(lambda n: max(n // 3, 32), mode_blocks=2),
     "most of the table": window_of(lambda n: max(2 * n // 3, 32)),
+    "most of the table with modes": window_of(lambda n: max(2 * n // 3, 32), mode_blocks=1),
     "dense": window_of(lambda n: n, is_dense=True),
-    "short walks": lambda given, _: problem.Estimate(1, 0, partial(short.merge, given)),
-    "differences": window_of(0),
+    "dense with modes": window_of(lambda n: n, is_dense=True, mode_blocks=1),
+    "differences": lambda given, room: Plan("differences", 1e9, 0),
 }
 
 
 @contextmanager
 def forced(source, threaded=False):
-    """Take exact distances from one source, a name or an estimate, however small the graph."""
+    """Follow one plan, a name or a stand-in for `plan.choose`, however small the graph."""
     if source == "plain":
         with mock.patch.object(build._Walktrap, "run", lambda job: job.plain(math.inf)):
             yield
         return
     with (
-        mock.patch.object(plan, "SOURCES", [mock.Mock(estimate=SOURCES.get(source, source))]),
-        mock.patch.object(problem, "SMALL", 0),
+        mock.patch.object(plan, "choose", SOURCES.get(source, source)),
+        mock.patch.object(survey, "SMALL", 0),
         mock.patch.object(compiled, "SMALL", 0),
         mock.patch.object(compiled, "_QUICK_WORK", 0 if threaded else compiled._QUICK_WORK),
     ):
         yield
 
 
+@contextmanager
 def no_walks():
-    return mock.patch.object(build._Walktrap, "run", side_effect=AssertionError("it walked"))
+    with mock.patch.object(build._Walktrap, "run", side_effect=AssertionError("it walked")):
+        yield
 
 
 def assert_same_tree(dendrogram, expected):
@@ -196,3 +201,8 @@ def blobs():
     rng = np.random.default_rng(0)
     group = rng.permutation(300) % 3
     return rng.normal(size=(300, 20)) + 6 * rng.normal(size=(3, 20))[group], group
+
+
+def labels_of(nodes, communities):
+    place = {node: at for at, community in enumerate(communities) for node in community}
+    return [place[node] for node in nodes]

@@ -2,14 +2,18 @@
 
 import doctest
 import inspect
+import re
 from pathlib import Path
 
 import networkx as nx
 import pytest
 from matplotlib import pyplot
+from numpydoc import validate
+from numpydoc.docscrape import NumpyDocString
 from support import files_in, run_python
 
 import nx_walktrap
+from nx_walktrap._arguments.options import Options
 
 ROOT = Path(__file__).parent.parent
 PAGES = [
@@ -54,8 +58,27 @@ def test_every_public_object_has_an_example_that_runs(name, tmp_path, monkeypatc
     [
         ("networkx_analysis", "77 nodes, 76 merges; best cut: 9 communities"),
         ("igraph_switch", "the same as igraph's: True"),
-        ("single_cell", "best cut: 9 communities"),
+        ("single_cell", "6 clusters"),
     ],
 )
-def test_a_script(script, expected):
+def test_a_script(script, expected, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
     assert expected in run_python((ROOT / "examples" / f"{script}.py").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", PUBLIC | METHODS)
+def test_every_public_object_passes_numpydocs_validation(name):
+    found = validate.validate(f"nx_walktrap.{name}")["errors"]
+    if "**options" in (
+        signature := str(
+            inspect.signature((PUBLIC | METHODS)[name]) if name != "WalktrapWarning" else ""
+        )
+    ):
+        # Each option is documented by its own name, in the place of **options.
+        documented = [
+            each.name for each in NumpyDocString(inspect.getdoc(PUBLIC[name]))["Parameters"]
+        ]
+        assert documented == [*re.findall(r"(?:^\(|, )(\w+):", signature), *Options.__annotations__]
+        found = [error for error in found if error[0] not in ("PR01", "PR02")]
+    # Our summaries start on the first line, and not every function needs more than a summary.
+    assert [error for error in found if error[0] not in ("GL01", "ES01")] == []

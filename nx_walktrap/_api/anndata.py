@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
-import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
+from scipy import sparse
 
-from nx_walktrap._arguments.checks import as_flag, as_integer
+from nx_walktrap._arguments.checks import as_flag, as_integer, check_choice
+from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
-from nx_walktrap._arguments.options import Criterion, Options, documented
+from nx_walktrap._arguments.options import Criterion, Options, Refine
 from nx_walktrap._arguments.settings import read_settings
+from nx_walktrap._core.length import resolve_steps
 from nx_walktrap._readers import read
-from nx_walktrap._runtime.extras import needs
-from nx_walktrap._runtime.warnings import warn
+from nx_walktrap._readers.frame import in_memory
+from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS
+from nx_walktrap._runtime.arrays import Array, Longs
 from nx_walktrap._tree.partition import read_cut
 
-from .clustering import cluster
-from .points import Weighting, neighbor_graph
+from . import cells
+from .clustering import check_count, cluster
+from .point_graphs import read_search
+from .points import Weighting
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-    from nx_walktrap._arguments.steps import Continuous, Series
-
-_DISTANCES = re.compile("dist(?!ribut|rict|inct|al|ill)", re.IGNORECASE)
+    from nx_walktrap._arguments.steps import Steps
 
 
 @documented
@@ -35,46 +38,92 @@ def cluster_anndata(
     adata: AnnData,
     *,
     key_added: str = "walktrap",
+    restrict_to: tuple[str, Sequence[str]] | None = None,
+    adjacency: Any = None,
     neighbors_key: str | None = None,
     obsp: str | None = None,
     use_rep: str | None = None,
+    n_pcs: int | None = None,
     n_neighbors: int = 10,
+    metric: Any = "euclidean",
     weighting: Weighting = "rank",
     use_weights: bool = True,
     copy: bool = False,
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     n_communities: int | None = None,
     criterion: Criterion = "modularity",
     resolution: float = 1.0,
     max_size: int | None = None,
     min_size: int = 1,
-    refine: bool = False,
+    refine: Refine = False,
     **options: Unpack[Options],
 ) -> AnnData | None:
-    """Cluster the cells of an AnnData, as `scanpy.tl.leiden` would. Needs anndata.
+    """Cluster the cells of an AnnData or a MuData, with the habits of ``scanpy.tl.leiden``.
 
-    Writes the clusters to `obs[key_added]`, as a categorical of strings with "0" for the largest,
-    and the parameters to `uns[key_added]["params"]`.
+    The clusters are written to ``obs[key_added]``, as a categorical of strings with "0" for the
+    largest, and the parameters to ``uns[key_added]["params"]``. By default the graph is the one
+    that ``sc.pp.neighbors`` left; `adjacency`, `neighbors_key`, `obsp` or `use_rep` names another.
+    Needs the extra ``anndata``.
 
     Parameters
     ----------
-    adata : AnnData
+    adata : AnnData or MuData
+        The cells. Of a MuData, its own graph or points are used, and not those of a modality.
     key_added : str, default "walktrap"
-    neighbors_key, obsp, use_rep : str, optional
-        Where the graph comes from; give one at most. By default it is the one that
-        `sc.pp.neighbors` left; `neighbors_key` is the `key_added` of such a call. `obsp` names a
-        matrix of similarities. `use_rep` names points in `obsm`, or is "X": the graph is then
-        that of their shared neighbours, which needs scikit-learn.
+        The name in ``obs`` and ``uns``. With `restrict_to`, the default becomes "walktrap_R".
+    restrict_to : (str, list of str), optional
+        A column of ``obs`` and some of its values. Only those cells are clustered, and get labels
+        such as "3,1"; the others keep the column's.
+    adjacency : matrix, optional
+        The similarities between the cells.
+    neighbors_key : str, optional
+        The ``key_added`` of a call of ``sc.pp.neighbors``.
+    obsp : str, optional
+        A matrix of similarities in ``obsp``.
+    use_rep : str, optional
+        Points in ``obsm``, or "X". The graph is then that of their shared neighbours.
+    n_pcs : int, optional
+        With `use_rep`, use only so many of its first columns.
     n_neighbors : int, default 10
+        With `use_rep`, the `k` of `shared_neighbor_graph`.
+    {metric}
     weighting : {"rank", "number", "jaccard"}, default "rank"
-        With `use_rep`, the `k` and the `weighting` of `shared_neighbor_graph`.
+        With `use_rep`, as in `shared_neighbor_graph`.
     use_weights : bool, default True
+        False makes every edge weigh 1.
     copy : bool, default False
-        Return a clustered copy, instead of writing to `adata` and returning None.
+        Return a clustered copy, instead of writing to `adata`.
     {steps}
     {cut}
     {limits}
     {options}
+
+    Returns
+    -------
+    AnnData, MuData or None
+        The copy, if `copy` is true.
+
+    Raises
+    ------
+    ValueError
+        If `adata` lacks the graph, points or annotation that is asked for; the message says what
+        to run. A call that fails leaves `adata` as it was.
+
+    Warns
+    -----
+    WalktrapWarning
+        If the graph seems to hold distances, or the run is headed for over five minutes.
+
+    See Also
+    --------
+    metacells : Many small groups, with their counts added up.
+    Walktrap : The same for bare points.
+
+    Notes
+    -----
+    {method}
+
+    {references}
 
     Examples
     --------
@@ -84,87 +133,110 @@ def cluster_anndata(
     >>> adata.obs["walktrap"].tolist()
     ['1', '1', '1', '0', '0', '0', '0']
     """
-    with needs("anndata", "anndata", "cluster_anndata"):
-        import anndata
-        import pandas as pd
-    if not isinstance(adata, anndata.AnnData):
-        kind = type(adata).__name__
-        raise TypeError(f"adata must be an AnnData, not a {kind}; for bare points, use Walktrap")
-    if not (isinstance(key_added, str) and key_added):
-        raise TypeError(f"key_added must be the name for a column of obs, not {key_added!r}")
+    cells.check_cells(adata, key_added, "cluster_anndata", takes_mudata=True)
     settings, copy = read_settings(steps, options), as_flag(copy, "copy", "True or False")
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
     weight = "weight" if as_flag(use_weights, "use_weights", "True or False") else None
+    k = as_integer(n_neighbors, "n_neighbors", "a positive integer", 1)
     source: dict[str, Any] = {"neighbors_key": neighbors_key, "obsp": obsp, "use_rep": use_rep}
-    if len(given := [name for name, key in source.items() if key is not None]) > 1:
+    given = [name for name, each in ({"adjacency": adjacency} | source).items() if each is not None]
+    if len(given) > 1:
         raise ValueError(f"{' and '.join(given)} each say where the graph comes from: give one")
+    restriction = None if restrict_to is None else _Restriction(adata, restrict_to)
+    chosen = restriction.chosen if restriction else None
     if use_rep is not None:
-        source |= {"n_neighbors": n_neighbors, "weighting": weighting}
-        points = _points(adata, use_rep)
-        matrix = neighbor_graph(
-            points, n_neighbors, "n_neighbors", weighting, settings.n_jobs, settings.max_memory
-        )
-    elif (as_integer(n_neighbors, "n_neighbors", "an integer", 1), weighting) != (10, "rank"):
+        check_choice(weighting, "weighting", WEIGHTINGS)
+        source |= {"n_pcs": n_pcs, "n_neighbors": k, "metric": metric, "weighting": weighting}
+        search = read_search(metric, settings.n_jobs, settings.max_memory)
+        matrix = search.shared_graph(cells.cell_points(adata, use_rep, n_pcs, chosen), k, weighting)
+    elif (n_pcs, k, metric, weighting) != (None, 10, "euclidean", "rank"):
         raise ValueError(
-            'n_neighbors and weighting need points to work on, such as use_rep="X_pca"'
+            "n_pcs, n_neighbors, metric and weighting need points to work on, such as "
+            'use_rep="X_pca"'
         )
+    elif adjacency is None:
+        matrix = _among(cells.stored_graph(adata, neighbors_key, obsp, bool(weight)), adata, chosen)
     else:
-        matrix = _stored_graph(adata, neighbors_key, obsp, weight)
-    labels = cluster(*read(matrix, weight, settings.max_memory), cut, settings, None)
+        matrix = _among(in_memory(adjacency), adata, chosen)
+    nodes, edges = read(matrix, weight, settings.max_memory)
+    del matrix
+    check_count(cut, edges)
+    settings = resolve_steps(edges, settings)
+    labels = cluster(nodes, edges, cut, settings, None)
 
+    method = {name: options.get(name) for name in ("strict", "method", "samples", "seed")}
+    parameters = (
+        source | {"use_weights": use_weights, "steps": settings.steps} | cut._asdict() | method
+    )
     if copy:
         adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
-    names = np.arange(labels.max(initial=-1) + 1).astype(str).tolist()
-    adata.obs[key_added] = pd.Categorical.from_codes(labels, pd.Index(names, dtype=object))
-    method = {name: options.get(name) for name in ("strict", "method", "samples", "seed")}
-    parameters = source | {"use_weights": use_weights, "steps": steps} | cut._asdict() | method
-    adata.uns[key_added] = {
-        "params": {name: _storable(each) for name, each in parameters.items() if each is not None}
-    }
+    key_added += "_R" if restriction and key_added == "walktrap" else ""
+    adata.obs[key_added] = (
+        restriction.rename(labels) if restriction else cells.as_categorical(labels)
+    )
+    adata.uns[key_added] = {"params": cells.storable(parameters)}
     return adata if copy else None
 
 
 cluster_anndata.__module__ = "nx_walktrap"
 
 
-def _points(adata: AnnData, key: str) -> Any:
-    if key in adata.obsm:
-        return adata.obsm[key]
-    if key == "X" and adata.X is not None:
-        return adata.X[:] if adata.isbacked else adata.X
-    raise ValueError(
-        f"use_rep is {key!r}, but adata.obsm has only {list(adata.obsm)}: run sc.pp.pca(adata) "
-        'for "X_pca", or name one of those'
-    )
-
-
-def _stored_graph(adata: AnnData, neighbors_key: str | None, obsp: str | None, weight: Any) -> Any:
-    key = obsp
-    if key is None:
-        noted = adata.uns.get(neighbors_key or "neighbors")
-        usual = f"{neighbors_key}_connectivities" if neighbors_key else "connectivities"
-        key = noted.get("connectivities_key") if isinstance(noted, Mapping) else None
-        key = key if isinstance(key, str) else usual
-    if key not in adata.obsp:
-        call = f", key_added={neighbors_key!r}" if neighbors_key else ""
+def _among(matrix: Any, adata: AnnData, chosen: Array | None) -> Any:
+    """Check that a graph is one of the cells, in their order, and keep the `chosen` ones."""
+    if (shape := getattr(matrix, "shape", None)) != (adata.n_obs, adata.n_obs):
+        found = f"its shape is {shape}" if shape else f"it is a {type(matrix).__name__}"
         raise ValueError(
-            f"adata.obsp has no graph {key!r}, only {list(adata.obsp)}: run "
-            f'sc.pp.neighbors(adata{call}) first, or pass use_rep="X_pca" for shared neighbours'
+            f"adjacency must be a matrix of {adata.n_obs:,} cells by as many, but {found}"
         )
-    if weight and _DISTANCES.search(key) and "connectivit" not in key.lower():
-        warn(
-            f"obsp[{key!r}] seems to hold distances, but Walktrap takes weights as similarities: "
-            "pass the connectivities"
-        )
-    return adata.obsp[key]
+    if hasattr(matrix, "iloc"):
+        names = adata.obs_names
+        is_named = set(matrix.index) == set(matrix.columns) == set(names) and names.is_unique
+        matrix = matrix.loc[names, names] if is_named else matrix
+    if not sparse.issparse(matrix):
+        matrix = np.asarray(matrix)
+        return matrix if chosen is None else matrix[np.ix_(chosen, chosen)]
+    return matrix if chosen is None else matrix.tocsr()[chosen][:, chosen]
 
 
-def _storable(value: Any) -> Any:
-    """Give what an .h5ad file can hold."""
-    if isinstance(value, str | bool | float | np.generic):
-        return value
-    return (
-        int(value)
-        if isinstance(value, numbers.Integral) and abs(int(value)) < 2**63
-        else repr(value)
-    )
+class _Restriction:
+    """The cells that `restrict_to` chooses, and the names that scanpy gives their clusters."""
+
+    def __init__(self, adata: AnnData, restrict_to: Any) -> None:
+        if not (isinstance(restrict_to, tuple | list) and len(restrict_to) == 2):
+            raise TypeError(
+                'restrict_to must be a column of obs and some of its values, such as ("walktrap", '
+                f'["0", "3"]), not {restrict_to!r}'
+            )
+        key, values = restrict_to
+        column = cells.annotation(adata, key, "restrict_to")
+        self._names = np.array(column.astype(str), object)
+        self._names[np.asarray(column.isna())] = None
+        self._values = [
+            str(value)
+            for value in (
+                [values] if np.ndim(values) == 0 and not isinstance(values, set) else values
+            )
+        ]
+        present = set(self._names) - {None}
+        if not self._values or not present.issuperset(self._values):
+            raise ValueError(
+                f"restrict_to names {self._values}, but the cells of obs[{key!r}] have only "
+                f"{sorted(present, key=_natural)[:50]}"
+            )
+        self.chosen: Array = np.isin(self._names.astype(str), self._values) & np.asarray(
+            column.notna()
+        )
+
+    def rename(self, labels: Longs) -> Any:
+        """Label all cells, given the chosen ones' clusters."""
+        import pandas as pd
+
+        names, prefix = self._names.copy(), "-".join(self._values)
+        names[self.chosen] = [f"{prefix},{label}" for label in labels.tolist()]
+        categories = sorted(set(names) - {None}, key=_natural)
+        return pd.Categorical(names, pd.Index(categories, dtype=object))
+
+
+def _natural(name: str) -> list[Any]:
+    """Sort "2" before "10"."""
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d+)", name))]

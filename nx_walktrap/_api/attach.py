@@ -17,9 +17,11 @@ from typing import Any
 PACKAGE, BACKEND = "nx_walktrap", "walktrap"
 FUNCTIONS = (
     "walktrap",
+    "walktrap_assign",
     "walktrap_communities",
     "walktrap_dendrogram",
     "walktrap_distance",
+    "walktrap_levels",
     "walktrap_overlapping",
     "walktrap_partitions",
     "walktrap_stability",

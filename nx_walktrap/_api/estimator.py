@@ -2,33 +2,50 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
+
+import numpy as np
+from scipy import sparse
 
 from nx_walktrap._arguments.checks import as_integer, check_choice
-from nx_walktrap._arguments.options import Criterion, Options, documented
+from nx_walktrap._arguments.docstrings import documented
+from nx_walktrap._arguments.options import Criterion, Options, Refine
 from nx_walktrap._arguments.settings import read_settings
 from nx_walktrap._core.records import Settings
 from nx_walktrap._readers import read
 from nx_walktrap._readers.frame import as_table, in_memory, unwrap
+from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS, nearest_neighbors
+from nx_walktrap._readers.points import read_points
+from nx_walktrap._runtime.arrays import Floats, Longs
 from nx_walktrap._runtime.extras import needs
 from nx_walktrap._runtime.warnings import warn
 from nx_walktrap._tree import numpy_names
 from nx_walktrap._tree.partition import partition, read_cut
 
 from .clustering import grow
-from .points import Weighting, neighbor_graph
+from .point_graphs import read_search
+from .points import Weighting
+from .votes import most_similar, nearest_stored
 
 if TYPE_CHECKING:
-    from nx_walktrap._arguments.steps import Continuous, Series
+    from nx_walktrap._arguments.steps import Steps
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
 except ImportError:  # So that `from nx_walktrap import *` works. Making a Walktrap says why not.
     BaseEstimator, ClusterMixin = type("BaseEstimator", (), {}), type("ClusterMixin", (), {})
 
+Affinity = Literal[
+    "shared_neighbors", "nearest_neighbors", "precomputed", "precomputed_nearest_neighbors"
+]
+_FORMAT = 2  # Format 1 has no number, no `metric`, and nothing to predict with.
+
 
 class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore[misc]
-    """Cluster points by Walktrap on their shared neighbours. Needs scikit-learn.
+    """Cluster points by Walktrap on a graph of their neighbours.
+
+    A scikit-learn clusterer, which works with ``Pipeline``, ``clone`` and pickle; a pickle leaves
+    out the `client`. Needs the extra ``sklearn``.
 
     Parameters
     ----------
@@ -36,24 +53,48 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         Cut into so many clusters; by default `criterion` chooses. Components never merge: if
         there are more of those, they are the clusters, with a warning.
     n_neighbors : int, default 10
+        How many neighbours make the graph, and vote in `predict`.
     weighting : {"rank", "number", "jaccard"}, default "rank"
-        The `k` and the `weighting` of `shared_neighbor_graph`.
-    affinity : {"shared_neighbors", "precomputed"}, default "shared_neighbors"
-        With "precomputed", X is a square matrix of similarities, not distances.
+        As in `shared_neighbor_graph`.
+    affinity : str, default "shared_neighbors"
+        The graph to cluster.
+
+        - "shared_neighbors": that of `shared_neighbor_graph`.
+        - "nearest_neighbors": as in ``SpectralClustering``, each point is joined to its
+          `n_neighbors` nearest, of which it is itself the first; by 1 if that is mutual, and
+          else by 1/2.
+        - "precomputed_nearest_neighbors": the same from a square matrix of distances, such as the
+          sparse one of ``KNeighborsTransformer`` or of an approximate search.
+        - "precomputed": X is a square matrix of similarities, not distances.
+    {metric}
     {steps}
     {criterion}
     {limits}
     {options}
     random_state : int or random state, optional
-        scikit-learn's name for `seed`.
+        The name that scikit-learn has for `seed`.
 
     Attributes
     ----------
     labels_ : ndarray of int
         The cluster of each point, from 0 for the largest.
     n_clusters_ : int
+        Their number.
     dendrogram_ : Dendrogram
         The whole tree, to cut again or plot.
+
+    See Also
+    --------
+    shared_neighbor_graph : The default graph.
+    cluster_anndata : The same for an AnnData.
+
+    Notes
+    -----
+    {method}
+
+    A fitted estimator keeps a copy of the points, for `predict`.
+
+    {references}
 
     Examples
     --------
@@ -70,18 +111,19 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         *,
         n_neighbors: int = 10,
         weighting: Weighting = "rank",
-        affinity: Literal["shared_neighbors", "precomputed"] = "shared_neighbors",
-        steps: int | Continuous | Series = 4,
+        affinity: Affinity = "shared_neighbors",
+        metric: Any = "euclidean",
+        steps: Steps = 4,
         criterion: Criterion = "modularity",
         resolution: float = 1.0,
         max_size: int | None = None,
         min_size: int = 1,
-        refine: bool = False,
+        refine: Refine = False,
         strict: bool = False,
         n_jobs: int | None = None,
         max_memory: int | float | str | None = None,
         progress: bool | None = None,
-        method: Literal["exact", "sketch", "sample"] = "exact",
+        method: Literal["exact", "spectral", "sketch", "sample"] = "exact",
         samples: int | None = None,
         seed: Any = None,
         client: Any = None,
@@ -91,7 +133,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         with needs("sklearn", "scikit-learn", "Walktrap"):
             from sklearn.utils.validation import validate_data  # noqa: F401 - From version 1.6.
         self.n_clusters, self.n_neighbors, self.weighting = n_clusters, n_neighbors, weighting
-        self.affinity, self.steps, self.criterion = affinity, steps, criterion
+        self.affinity, self.metric, self.steps, self.criterion = affinity, metric, steps, criterion
         self.resolution, self.max_size, self.min_size = resolution, max_size, min_size
         self.refine, self.strict, self.n_jobs, self.max_memory = refine, strict, n_jobs, max_memory
         self.progress, self.method, self.samples = progress, method, samples
@@ -142,7 +184,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
             )
         except ValueError as error:
             raise ValueError(str(error).replace("n_communities", "n_clusters")) from None
-        matrix = self._similarities(X, settings)
+        matrix, fitted = self._similarities(X, settings)
         nodes, edges = read(matrix, "weight", settings.max_memory)
         if edges.n != matrix.shape[0]:
             raise ValueError(
@@ -161,24 +203,143 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
                 cut = cut._replace(n_communities=components)
         self.dendrogram_ = grow(nodes, edges, settings)
         self.labels_ = partition(self.dendrogram_, edges, cut, settings)
-        self.n_clusters_ = int(self.labels_.max()) + 1
+        self.n_clusters_, self._fitted = int(self.labels_.max()) + 1, fitted
         return self
 
-    def _similarities(self, X: Any, settings: Settings) -> Any:
-        check_choice(self.affinity, "affinity", ("shared_neighbors", "precomputed"))
-        X = self._validate(X, reset=True)
-        if self.affinity == "precomputed":
-            return X
-        limits = settings.n_jobs, settings.max_memory
-        return neighbor_graph(X, self.n_neighbors, "n_neighbors", self.weighting, *limits)
+    def _similarities(self, X: Any, settings: Settings) -> tuple[Any, dict[str, Any]]:
+        """Return the graph, and what `predict` will need."""
+        check_choice(self.affinity, "affinity", get_args(Affinity))
+        X, k = self._validate(X, self.affinity, reset=True), self.n_neighbors
+        fitted = {"affinity": self.affinity, "metric": self.metric, "n_neighbors": k}
+        if self.affinity.startswith("precomputed"):
+            if self.metric not in ("euclidean", "precomputed"):
+                raise ValueError(
+                    f"with affinity={self.affinity!r} there are no points: leave out metric"
+                )
+            table = as_table(X)
+            fitted["columns"] = table.columns if table else None
+            if self.affinity == "precomputed":
+                return X, fitted
+        k = as_integer(k, "n_neighbors", "a positive integer", 1)
+        if self.affinity == "precomputed_nearest_neighbors":
+            X = read_points(X)
+            if X.shape[0] != X.shape[1]:
+                raise ValueError(f"a precomputed X must be square, but its shape is {X.shape}")
+            return nearest_neighbors(nearest_stored(X, k, has_self=True)), fitted
+        check_choice(self.weighting, "weighting", WEIGHTINGS)
+        search = read_search(self.metric, settings.n_jobs, settings.max_memory)
+        fitted["points"] = points = read_points(X)
+        if self.affinity == "nearest_neighbors":
+            return nearest_neighbors(search.lists(points, k)), fitted
+        return search.shared_graph(points, k, self.weighting), fitted
 
-    def _validate(self, X: Any, reset: bool) -> Any:
+    def predict(self, X: Any) -> Longs:
+        """Give each new point the cluster that most of its nearest fitted points are in.
+
+        The fit does not change. Of clusters with equal votes, the larger wins.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or table
+            A row for each new point. With a precomputed `affinity`, its columns are the distances
+            or similarities to the fitted points.
+
+        Returns
+        -------
+        ndarray of int
+            The cluster of each, as in `labels_`.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the estimator is not fitted, or was fitted by version 0.2.
+
+        See Also
+        --------
+        predict_proba : The shares of the votes.
+        walktrap_assign : Places the new nodes of a graph.
+
+        Examples
+        --------
+        >>> model = Walktrap(n_neighbors=2).fit([[0], [1], [2], [10], [11], [12], [13]])
+        >>> model.predict([[1.5], [20]])
+        array([1, 0])
+        """
+        return np.asarray(self._votes(X).argmax(axis=1), np.int64).ravel()
+
+    def predict_proba(self, X: Any) -> Floats:
+        """Give the share of each new point's `n_neighbors` nearest fitted points in each cluster.
+
+        With ``affinity="precomputed"``, each of them votes with its similarity.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or table
+            As for `predict`.
+
+        Returns
+        -------
+        ndarray of shape (n_points, n_clusters_)
+            Each row adds up to 1.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the estimator is not fitted, or was fitted by version 0.2.
+
+        See Also
+        --------
+        predict : The cluster with the largest share.
+
+        Examples
+        --------
+        >>> model = Walktrap(n_neighbors=2).fit([[0], [1], [2], [10], [11], [12], [13]])
+        >>> model.predict_proba([[6]])
+        array([[0.5, 0.5]])
+        """
+        votes: Floats = self._votes(X).toarray()
+        votes[~votes.any(axis=1)] = 1
+        votes /= votes.sum(axis=1, keepdims=True)
+        return votes
+
+    def _votes(self, X: Any) -> sparse.csr_matrix:
+        """Return each new point's votes for each cluster."""
+        from sklearn.exceptions import NotFittedError
+        from sklearn.utils.validation import check_is_fitted
+
+        check_is_fitted(self, "labels_")
+        if not (fitted := getattr(self, "_fitted", None)):
+            raise NotFittedError(
+                "this Walktrap was fitted by a version of nx_walktrap that did not keep the "
+                "points: call fit again to predict"
+            )
+        affinity, labels = fitted["affinity"], self.labels_
+        k = as_integer(fitted["n_neighbors"], "n_neighbors", "a positive integer", 1)
+        X = read_points(self._validate(X, affinity, reset=False))
+        if affinity == "precomputed":
+            rows, nearest, votes = most_similar(X, k)
+            if alone := X.shape[0] - len(np.unique(rows)):
+                warn(f"{alone:,} rows of X are similar to no fitted point: all clusters tie")
+            vertex_of = {node: vertex for vertex, node in enumerate(self.dendrogram_.nodes)}
+            if fitted["columns"] and all(name in vertex_of for name in fitted["columns"]):
+                labels = labels[[vertex_of[name] for name in fitted["columns"]]]
+        else:
+            if affinity == "precomputed_nearest_neighbors":
+                lists = nearest_stored(X, k, has_self=False)
+            else:
+                n_jobs = read_settings(4, {"n_jobs": self.n_jobs}).n_jobs
+                lists = read_search(fitted["metric"], n_jobs, None).lists(fitted["points"], k, X)
+            rows, nearest = np.repeat(np.arange(len(lists)), lists.shape[1]), lists.ravel()
+            votes = np.ones(lists.size)
+        return sparse.csr_matrix((votes, (rows, labels[nearest])), (X.shape[0], self.n_clusters_))
+
+    def _validate(self, X: Any, affinity: str, reset: bool) -> Any:
         """Check X as scikit-learn does. A table stays one, for our readers to name its cells."""
         from sklearn.utils.validation import validate_data
 
-        X, is_square = in_memory(X), self.affinity == "precomputed"
+        X, is_square = in_memory(X), affinity.startswith("precomputed")
         if (table := unwrap(X)) is None:
-            finite = "allow-nan" if is_square else False
+            finite = "allow-nan" if affinity == "precomputed" and reset else is_square
             checks = {"ensure_all_finite": finite, "ensure_non_negative": is_square}
             return validate_data(self, X, reset=reset, accept_sparse="csr", **checks)
         _, names, values = table
@@ -195,15 +356,20 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
-        tags.input_tags.pairwise = tags.input_tags.positive_only = self.affinity == "precomputed"
+        tags.input_tags.pairwise = tags.input_tags.positive_only = str(self.affinity).startswith(
+            "precomputed"
+        )
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "client": None}  # A connection cannot be stored.
+        return {**vars(self), "client": None, "_format": _FORMAT}  # A connection cannot be stored.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         numpy_names.remove()
-        self.__dict__.update(state)
+        if state.get("_format", 1) > _FORMAT:
+            raise ValueError("this Walktrap was saved by a later nx_walktrap: upgrade to open it")
+        self.__dict__.update({"metric": "euclidean"} | state)
+        self.__dict__.pop("_format", None)
 
     def __sklearn_clone__(self) -> Self:
         from copy import copy

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Unpack
 
+from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
-from nx_walktrap._arguments.options import Options, documented
+from nx_walktrap._arguments.options import Options
 from nx_walktrap._arguments.settings import read_settings
 from nx_walktrap._core.build import build_tree
+from nx_walktrap._core.length import resolve_steps
 from nx_walktrap._readers.igraph import read_igraph
 from nx_walktrap._readers.weights import WeightError
 from nx_walktrap._tree.cuts import best_level
@@ -15,7 +17,7 @@ from nx_walktrap._tree.cuts import best_level
 if TYPE_CHECKING:
     import igraph
 
-    from nx_walktrap._arguments.steps import Continuous, Series
+    from nx_walktrap._arguments.steps import Steps
 
 _METHOD = "community_walktrap"
 _original: Any = None
@@ -26,7 +28,7 @@ _original: Any = None
 def cluster_walktrap_py(
     graph: igraph.Graph,
     weights: Any = None,
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     **options: Unpack[Options],
 ) -> igraph.VertexDendrogram:
     """Return what `graph.community_walktrap(weights, steps)` does, sooner.
@@ -40,6 +42,24 @@ def cluster_walktrap_py(
         unweighted by default even if they have an attribute "weight".
     {steps}
     {options}
+
+    Returns
+    -------
+    igraph.VertexDendrogram
+        A stock object of igraph's; ``as_clustering()`` cuts it at the highest modularity.
+
+    {raises}
+
+    See Also
+    --------
+    patch_igraph : Makes igraph's own method call this.
+    walktrap_communities : Takes an igraph graph too, and can refine the cut.
+
+    Notes
+    -----
+    {method}
+
+    {references}
 
     Examples
     --------
@@ -61,7 +81,7 @@ def cluster_walktrap_py(
         from .igraph_errors import IgraphWeightError
 
         raise IgraphWeightError(*error.args) from None
-    tree = build_tree(edges, settings)
+    tree = build_tree(edges, resolve_steps(edges, settings))
     dendrogram = library.VertexDendrogram(
         graph,
         list(zip(*tree.merges.T.tolist(), strict=True)),
@@ -90,6 +110,16 @@ def patch_igraph() -> _Patch:
     """Make `igraph.Graph.community_walktrap` run `cluster_walktrap_py`, in the whole process.
 
     The patch lasts until `unpatch_igraph`, or to the end of a `with` block.
+
+    Returns
+    -------
+    context manager
+        On leaving it, the method that was there before is put back.
+
+    See Also
+    --------
+    cluster_walktrap_py : The replacement.
+    unpatch_igraph : Ends the patch.
 
     Examples
     --------

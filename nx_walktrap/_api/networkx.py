@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Unpack
 
+from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
-from nx_walktrap._arguments.options import Criterion, DispatchOptions, documented
+from nx_walktrap._arguments.options import Criterion, DispatchOptions, Refine
 
 if TYPE_CHECKING:
-    from nx_walktrap._arguments.steps import Continuous, Series
+    from nx_walktrap._arguments.steps import Continuous, Series, Steps
     from nx_walktrap._tree.dendrogram import Dendrogram
+    from nx_walktrap._tree.levels import Levels
     from nx_walktrap._tree.stability import Stability
 
 
@@ -19,14 +21,14 @@ if TYPE_CHECKING:
 def walktrap(
     G: Any,
     weight: Any = "weight",
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     *,
     n_communities: int | None = None,
     criterion: Criterion = "modularity",
     resolution: float = 1.0,
     max_size: int | None = None,
     min_size: int = 1,
-    refine: bool = False,
+    refine: Refine = False,
     tree: Dendrogram | None = None,
     **options: Unpack[DispatchOptions],
 ) -> Iterator[set[Any]]:
@@ -42,6 +44,23 @@ def walktrap(
     {limits}
     {tree}
     {options}
+
+    Yields
+    ------
+    set
+        The nodes of one community.
+
+    {raises}
+
+    See Also
+    --------
+    walktrap_communities : The same as a list, which can be read twice.
+
+    Notes
+    -----
+    {method}
+
+    {references}
 
     Examples
     --------
@@ -69,14 +88,14 @@ def walktrap(
 def walktrap_communities(
     G: Any,
     weight: Any = "weight",
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     *,
     n_communities: int | None = None,
     criterion: Criterion = "modularity",
     resolution: float = 1.0,
     max_size: int | None = None,
     min_size: int = 1,
-    refine: bool = False,
+    refine: Refine = False,
     tree: Dendrogram | None = None,
     **options: Unpack[DispatchOptions],
 ) -> list[set[Any]]:
@@ -90,6 +109,25 @@ def walktrap_communities(
     {limits}
     {tree}
     {options}
+
+    Returns
+    -------
+    list of set
+        The communities: largest first, then by first node.
+
+    {raises}
+
+    See Also
+    --------
+    walktrap_dendrogram : The whole tree.
+    walktrap_levels : Communities within these.
+    walktrap_assign : Places new nodes among them.
+
+    Notes
+    -----
+    {method}
+
+    {references}
 
     Examples
     --------
@@ -114,7 +152,7 @@ def walktrap_communities(
 def walktrap_overlapping(
     G: Any,
     weight: Any = "weight",
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     *,
     threshold: float = 0.5,
     n_communities: int | None = None,
@@ -122,7 +160,7 @@ def walktrap_overlapping(
     resolution: float = 1.0,
     max_size: int | None = None,
     min_size: int = 1,
-    refine: bool = False,
+    refine: Refine = False,
     tree: Dendrogram | None = None,
     **options: Unpack[DispatchOptions],
 ) -> list[set[Any]]:
@@ -142,6 +180,17 @@ def walktrap_overlapping(
     {limits}
     {tree}
     {options}
+
+    Returns
+    -------
+    list of set
+        The communities: largest first, then by first node. No two are equal.
+
+    {raises}
+
+    See Also
+    --------
+    walktrap_communities : Communities that share no node.
 
     Examples
     --------
@@ -171,7 +220,7 @@ def walktrap_overlapping(
 def walktrap_stability(
     G: Any,
     weight: Any = "weight",
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     *,
     replicates: int | Iterable[Any] = 100,
     n_communities: int | None = None,
@@ -179,7 +228,7 @@ def walktrap_stability(
     resolution: float = 1.0,
     max_size: int | None = None,
     min_size: int = 1,
-    refine: bool = False,
+    refine: Refine = False,
     tree: Dendrogram | None = None,
     **options: Unpack[DispatchOptions],
 ) -> Stability:
@@ -200,6 +249,17 @@ def walktrap_stability(
     {tree}
     {options}
 
+    Returns
+    -------
+    Stability
+        The communities of `G`, and how often each node stays in its own.
+
+    {raises}
+
+    See Also
+    --------
+    walktrap_communities : The communities alone.
+
     Examples
     --------
     >>> nx.community.walktrap_stability(nx.ring_of_cliques(4, 8), seed=0)
@@ -209,8 +269,9 @@ def walktrap_stability(
     from nx_walktrap._readers import read
     from nx_walktrap._tree.partition import read_cut
 
+    from .clustering import settings_like
     from .replicates import read_replicates
-    from .stability import settings_like, study
+    from .stability import study
 
     settings = settings_like(tree, steps, options)
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
@@ -226,7 +287,7 @@ def walktrap_stability(
 def walktrap_partitions(
     G: Any,
     weight: Any = "weight",
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     **options: Unpack[DispatchOptions],
 ) -> Iterator[tuple[set[Any], ...]]:
     """Yield the levels of the hierarchy from coarse to fine, as `girvan_newman` does.
@@ -239,6 +300,17 @@ def walktrap_partitions(
     {graph}
     {steps}
     {options}
+
+    Yields
+    ------
+    tuple of set
+        The communities of one level, largest first.
+
+    {raises}
+
+    See Also
+    --------
+    walktrap_levels : A few levels, in place of one for each merge.
 
     Examples
     --------
@@ -257,7 +329,7 @@ def walktrap_partitions(
 def walktrap_dendrogram(
     G: Any,
     weight: Any = "weight",
-    steps: int | Continuous | Series = 4,
+    steps: Steps = 4,
     **options: Unpack[DispatchOptions],
 ) -> Dendrogram:
     """Return the whole Walktrap hierarchy, to cut, plot or export without walking again.
@@ -267,6 +339,23 @@ def walktrap_dendrogram(
     {graph}
     {steps}
     {options}
+
+    Returns
+    -------
+    Dendrogram
+        Every merge, with its cost and the modularity after it.
+
+    {raises}
+
+    See Also
+    --------
+    walktrap_communities : One cut, in one call.
+
+    Notes
+    -----
+    {method}
+
+    {references}
 
     Examples
     --------
@@ -294,10 +383,27 @@ def walktrap_distance(
 
     Parameters
     ----------
-    {graph}
+    {G}
     a, b : node or collection of nodes
         A tuple or frozenset that is itself a node stands for that node.
-    {steps}
+    {weight}
+    steps : int, Continuous or Series, default 4
+        The length of the random walks.
+
+    Returns
+    -------
+    float
+        The Euclidean distance between the chances of where walks from `a` and from `b` end, each
+        over the root of its node's degree.
+
+    Raises
+    ------
+    networkx.NodeNotFound
+        If `a` or `b` has a node that `G` lacks.
+
+    See Also
+    --------
+    walktrap_dendrogram : Merges communities by this distance.
 
     Examples
     --------
@@ -312,3 +418,142 @@ def walktrap_distance(
     coefficients, gain = polynomial(steps)
     nodes, edges = read(G, weight)
     return gain * distance(edges, *find_nodes(nodes, a, b), coefficients)
+
+
+@documented
+@checks_keywords
+def walktrap_levels(
+    G: Any,
+    weight: Any = "weight",
+    steps: Steps = 4,
+    *,
+    leaf_size: int = 10,
+    n_communities: int | None = None,
+    criterion: Criterion = "modularity",
+    resolution: float = 1.0,
+    max_size: int | None = None,
+    min_size: int = 1,
+    refine: Refine = False,
+    tree: Dendrogram | None = None,
+    **options: Unpack[DispatchOptions],
+) -> Levels:
+    """Return communities within communities, down to a size that one can read.
+
+    The first partition is that of `walktrap_communities` with the same arguments. Each next one
+    splits every community of more than `leaf_size` nodes into its own natural parts.
+
+    Parameters
+    ----------
+    {graph}
+    {steps}
+    leaf_size : int, default 10
+        A community of at most so many nodes is final.
+    {cut}
+    {limits}
+    {tree}
+    {options}
+
+    Returns
+    -------
+    Levels
+        The partitions, also as rows for a table, as graphs, and as a picture to explore.
+
+    {raises}
+
+    See Also
+    --------
+    walktrap_communities : The first level alone.
+    walktrap_dendrogram : Every merge.
+
+    Notes
+    -----
+    A community's natural parts are the cut of its subtree that has the highest modularity in the
+    graph of its own nodes. One without such parts, as a clique or a star, is split evenly, and so
+    is one that only keeps shedding small parts. The depth therefore grows with the logarithm of
+    the size. The cut's arguments apply to the first level only. After `refine` or `min_size` the
+    communities are no subtrees, so the edges inside them are walked once more.
+
+    {references}
+
+    Examples
+    --------
+    >>> levels = nx.community.walktrap_levels(nx.karate_club_graph())
+    >>> [len(community) for community in levels.partitions[0]]
+    [13, 11, 5, 5]
+    >>> max(map(len, levels.partitions[-1])) <= 10
+    True
+    """
+    from nx_walktrap._arguments.checks import as_integer
+    from nx_walktrap._readers import read
+    from nx_walktrap._tree.levels import as_levels
+    from nx_walktrap._tree.partition import read_cut
+
+    from .clustering import nested_labels, settings_like
+
+    settings = settings_like(tree, steps, options)
+    leaf_size = as_integer(leaf_size, "leaf_size", "a positive integer", 1)
+    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
+    nodes, edges = read(G, weight, settings.max_memory)
+    leaf_size = min(leaf_size, max(edges.n, 1))
+    return as_levels(
+        nodes, edges, nested_labels(nodes, edges, cut, settings, tree, leaf_size), leaf_size
+    )
+
+
+@documented
+@checks_keywords
+def walktrap_assign(
+    G: Any, communities: Iterable[Iterable[Any]], weight: Any = "weight"
+) -> dict[Any, tuple[int | None, float]]:
+    """Give each node that is in no community the one that a walk from it most likely reaches first.
+
+    The communities and their order do not change, so their places serve as stable ids while a
+    graph grows.
+
+    Parameters
+    ----------
+    {G}
+    communities : list of set
+        Disjoint sets of nodes of `G`, as from `walktrap_communities` before it grew.
+    {weight}
+
+    Returns
+    -------
+    dict
+        For each node in no community: its community's place in `communities`, and the probability
+        of reaching that one first; or ``(None, 0.0)`` if it can reach none. Of equally likely
+        communities the earlier wins.
+
+    Raises
+    ------
+    ValueError
+        If two communities share a node, or one has a node that `G` lacks.
+
+    See Also
+    --------
+    Walktrap.predict : Places new points.
+
+    Notes
+    -----
+    The probabilities solve a linear system, and no table of nodes by communities is held. If a
+    connected group of new nodes is so large that this table would have millions of entries, each
+    node keeps only its likelier communities, and probabilities may be too low by about 0.001.
+
+    Examples
+    --------
+    >>> nx.community.walktrap_assign(nx.path_graph(5), [{0}, {4}])
+    {1: (0, 0.75), 2: (0, 0.5), 3: (1, 0.75)}
+    """
+    from nx_walktrap._readers import read
+    from nx_walktrap._tree.absorption import NOWHERE, absorb
+
+    from .assign import read_communities
+
+    nodes, edges = read(G, weight)
+    labels = read_communities(communities, nodes)
+    new = [nodes[vertex] for vertex in (labels == NOWHERE).nonzero()[0].tolist()]
+    places, chances = (each.tolist() for each in absorb(edges, labels)) if new else ([], [])
+    return {
+        node: (None if place == NOWHERE else place, round(chance, 12))
+        for node, place, chance in zip(new, places, chances, strict=True)
+    }

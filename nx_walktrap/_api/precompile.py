@@ -31,7 +31,7 @@ def precompile() -> None:
     >>> precompile()
     """
     try:
-        compiling.load("nx_walktrap._core.rehearsal").rehearse(read_settings(4, {}))
+        compiling.load("nx_walktrap._core.all_kernels").call_all(read_settings(4, {}))
     except compiling.NotCompiledError as error:
         raise RuntimeError(f"nothing can be compiled: {error}") from error.__cause__
     compiling.warn_of_reports()

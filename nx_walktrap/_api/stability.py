@@ -1,23 +1,21 @@
 """Clustering the replicates of a graph, on threads or on a cluster."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_walktrap._arguments.settings import read_settings, with_steps
+from nx_walktrap._core.length import resolve_steps
 from nx_walktrap._core.records import SAMPLES, Edges, Settings
 from nx_walktrap._runtime.arrays import Longs
 from nx_walktrap._runtime.progress import stopwatch
 from nx_walktrap._runtime.run import Run
-from nx_walktrap._runtime.warnings import warn
-from nx_walktrap._tree.dendrogram import options_of
 from nx_walktrap._tree.partition import Cut, partition
 from nx_walktrap._tree.stability import Comparison, Stability, compare, summarise
 
-from .clustering import check_tree, cluster, grow
+from .clustering import check_count, cluster, grow
 from .replicates import Replicate
 
 LOCAL_SECONDS = 1.0  # A shorter job stays here, even with a client.
@@ -35,25 +33,6 @@ class _Study(NamedTuple):
     settings: Settings
 
 
-def settings_like(tree: Any, steps: Any, options: Mapping[str, Any]) -> Settings:
-    """Read the settings. What a `tree` records of itself takes the place of the defaults."""
-    if tree is None:
-        return read_settings(steps, options)
-    check_tree(tree)
-    recorded = options_of(tree)
-    if options.get("method", tree.method) != tree.method:
-        recorded.pop("samples", None)
-    settings = read_settings(steps, recorded | dict(options))
-    if tree.steps is None or tree.steps == settings.steps:
-        return settings
-    if settings.steps not in (4, "auto"):
-        warn(
-            f"steps is {steps!r}, but the replicates are walked as tree was, with "
-            f"steps={tree.steps!r}: leave out steps"
-        )
-    return with_steps(settings, tree.steps)
-
-
 def study(
     nodes: Sequence[Any],
     edges: Edges,
@@ -63,6 +42,8 @@ def study(
     tree: Any,
 ) -> Stability:
     """Cluster the graph, then its replicates, and compare."""
+    check_count(cut, edges)
+    settings = resolve_steps(edges, settings)
     started, count = stopwatch(), len(replicates)
     labels = cluster(nodes, edges, cut, settings, tree)
     # A tree that was given says nothing of the time that one takes.

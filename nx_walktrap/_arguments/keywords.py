@@ -19,6 +19,7 @@ _SYNONYMS = (
     "max_memory memory memory_limit",
     "progress verbose show_progress",
     "resolution resolution_parameter gamma",
+    "leaf_size max_cluster_size",
     "min_size min_cluster_size min_community_size",
     "max_size max_cluster_size max_comm_size max_community_size",
     "replicates n_replicates n_boot n_bootstrap iter",

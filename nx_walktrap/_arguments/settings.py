@@ -14,7 +14,7 @@ from nx_walktrap._runtime.cluster import check_client
 from .checks import as_flag, as_integer, as_real, check_choice
 from .steps import polynomial
 
-_METHODS = ("exact", "sketch", "sample")
+_METHODS = ("exact", "spectral", "sketch", "sample")
 _MAX_SAMPLES = 10**7
 _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
@@ -34,9 +34,11 @@ def _defaults(steps: int) -> Settings:
 def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
     method, progress = options.get("method", "exact"), options.get("progress")
     check_choice(method, "method", _METHODS)
-    coefficients, gain = polynomial(steps)
+    is_auto = isinstance(steps, str) and steps == "auto"  # The core chooses, once it has the graph.
+    coefficients, gain = polynomial(4 if is_auto else steps, '"auto", ')
     if (client := options.get("client")) is not None:
         check_client(client)
+    is_deterministic = method == "exact" or (method == "spectral" and options.get("seed") is None)
     return Settings(
         int(steps) if isinstance(steps, numbers.Integral) else steps,
         coefficients,
@@ -47,7 +49,7 @@ def _read(steps: Any, options: Mapping[str, Any]) -> Settings:
         None if progress is None else as_flag(progress, "progress", "None, True or False"),
         method,
         _samples(options.get("samples"), method),
-        0 if method == "exact" else read_seed(options.get("seed")),
+        0 if is_deterministic else read_seed(options.get("seed")),
         client,
     )
 
@@ -87,7 +89,7 @@ def _samples(value: Any, method: str) -> int:
     if value is None:
         return 0
     if method == "exact":
-        raise ValueError('samples needs method="sketch" or method="sample"')
+        raise ValueError('samples needs method="sketch", "spectral" or "sample"')
     return as_integer(value, "samples", f"an integer from 1 to {_MAX_SAMPLES:,}", 1, _MAX_SAMPLES)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -27,6 +27,15 @@ class Continuous:
     ----------
     time : float
         The mean number of steps: above 0, and at most 9,000.
+
+    Raises
+    ------
+    ValueError
+        If `time` is out of that range.
+
+    See Also
+    --------
+    Series : Any mix of lengths.
 
     Examples
     --------
@@ -52,7 +61,16 @@ class Series:
     Parameters
     ----------
     coefficients : sequence of float
-        From length 0 up, not all zero. `Series([0, 0, 1])` is `steps=2`.
+        From length 0 up, not all zero. ``Series([0, 0, 1])`` is ``steps=2``.
+
+    Raises
+    ------
+    ValueError
+        If all are zero, or one is not finite.
+
+    See Also
+    --------
+    Continuous : A walk in continuous time.
 
     Examples
     --------
@@ -76,7 +94,10 @@ class Series:
         object.__setattr__(self, "coefficients", terms)
 
 
-def polynomial(steps: Any) -> tuple[Floats, float]:
+Steps = int | Literal["auto"] | Continuous | Series
+
+
+def polynomial(steps: Any, or_else: str = "") -> tuple[Floats, float]:
     """Return coefficients whose largest is about 1, and the factor that was taken out."""
     if isinstance(steps, Series):
         terms = np.trim_zeros(np.array(steps.coefficients), "b")
@@ -84,7 +105,7 @@ def polynomial(steps: Any) -> tuple[Floats, float]:
         return terms / gain, gain
     if isinstance(steps, Continuous):
         return _poisson(steps.time), 1.0
-    valid = f"an integer from 1 to {MAX_STEPS:,}, Continuous(time) or Series(coefficients)"
+    valid = f"an integer from 1 to {MAX_STEPS:,}, {or_else}Continuous(time) or Series(coefficients)"
     terms = np.zeros(as_integer(steps, "steps", valid, 1, MAX_STEPS) + 1)
     terms[-1] = 1.0
     return terms, 1.0

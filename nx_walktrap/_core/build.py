@@ -7,12 +7,12 @@ import numpy as np
 
 from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.progress import Progress
-from nx_walktrap._runtime.warnings import warn, warn_if_long
+from nx_walktrap._runtime.warnings import log, warn, warn_if_long
 
 from .records import Edges, Settings, Tree, check_size
 
-# While kernels are to be had, the plain method is no reason to take much memory.
-_MOST_RENTED_BYTES = 2**28
+# A graph whose vectors take more than this waits for the kernels, if Numba works.
+_MOST_PLAIN_BYTES = 2**28
 
 
 def build_tree(edges: Edges, settings: Settings) -> Tree:
@@ -44,7 +44,8 @@ class _Walktrap(compiling.Job):
     def plain(self, deadline: float) -> Tree:
         from . import plain
 
-        if self._settings.method != "exact":
+        log("exact plan for %d vertices: plain Python, since no kernels are loaded", self._edges.n)
+        if self._needs_kernels():
             warn(
                 f'method="{self._settings.method}" needs Numba, but {compiling.why_not()}: '
                 "the tree will be the exact one, which takes longer"
@@ -56,7 +57,7 @@ class _Walktrap(compiling.Job):
 
     def plain_seconds(self) -> float:
         n = self._edges.n
-        if self._settings.method != "exact" or 8 * n * n > _MOST_RENTED_BYTES:
+        if self._needs_kernels() or 8 * n * n > _MOST_PLAIN_BYTES:
             return math.inf
         # A cap that is too low for Python's objects may do for the kernels' arrays.
         try:
@@ -64,6 +65,10 @@ class _Walktrap(compiling.Job):
         except MemoryError:
             return math.inf
         return math.inf if self._settings.client and seconds > 1 else seconds
+
+    def _needs_kernels(self) -> bool:
+        """Whether the caller asked for something that the exact tree is no stand-in for."""
+        return self._settings.method not in ("exact", "spectral") or self._settings.samples > 0
 
     def _capacity(self) -> int:
         """Count the vectors that fit beside the pairs. A block being walked takes half as much."""

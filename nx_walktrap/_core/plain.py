@@ -16,7 +16,7 @@ from nx_walktrap._runtime.arrays import Floats
 from nx_walktrap._runtime.compiling import OverdueError
 from nx_walktrap._runtime.progress import Progress
 
-from .records import NOISE, SPAN, TIE, Edges, Settings, Tree
+from .records import NOISE, ROUNDING, SPAN, TIE, Edges, Settings, Tree
 
 _BLOCK_WORK = 2**21  # multiplications between two looks at the clock
 
@@ -83,7 +83,8 @@ class _Communities:
     def __init__(self, walk: RandomWalk, capacity: int) -> None:
         self._walk, self._capacity, self._n = walk, capacity, len(walk.degree)
         self.members = {vertex: [vertex] for vertex in range(self._n)}
-        self._kept: OrderedDict[int, tuple[Floats, float]] = OrderedDict()
+        self.least_square = math.inf  # of a vertex's vector
+        self._kept: OrderedDict[int, tuple[Floats, float]] = OrderedDict()  # with their squares
 
     def walk(self, communities: range) -> None:
         starts = np.zeros((self._n, len(communities)))
@@ -94,6 +95,8 @@ class _Communities:
 
     def _keep(self, community: int, vector: Floats) -> None:
         self._kept[community] = vector, _square(vector)
+        if community < self._n:
+            self.least_square = min(self.least_square, self._kept[community][1])
         if len(self._kept) > self._capacity:
             self._kept.popitem(last=False)
 
@@ -137,8 +140,8 @@ class _Pair(NamedTuple):
 class _Pairs:
     """Section 4.1: only adjacent communities merge, and the cheapest pair first.
 
-    Costs within a factor 1 + TIE of the least are tied, and the lowest first edge wins. To find
-    it, level 0 of a tournament holds the costs by first edge, and each higher level the minima of
+    Costs near the least are tied (see TIE), and the lowest first edge wins. To find it,
+    level 0 of a tournament holds the costs by first edge, and each higher level the minima of
     16 entries of the level below.
     """
 
@@ -169,11 +172,11 @@ class _Pairs:
                 new = min(below[16 * node : 16 * node + 16])
             old, level[node], below = level[node], new, level
 
-    def cheapest(self) -> _Pair | None:
+    def cheapest(self, rounding: float) -> _Pair | None:
         least, node = self._levels[-1][0], 0
         if least == math.inf:
             return None
-        limit = least + TIE * abs(least)
+        limit = least + TIE * abs(least) + rounding * math.sqrt(abs(least))
         for level in self._levels[-2::-1]:
             node *= 16
             while level[node] > limit:
@@ -209,7 +212,8 @@ def walktrap(
 
     progress.begin("merges", n - 1)
     merged: list[_Pair] = []
-    while pair := pairs.cheapest():
+    rounding = ROUNDING * math.sqrt(communities.least_square)
+    while pair := pairs.cheapest(rounding):
         if pair.is_exact:
             distances += _merge(pair, n + len(merged), pairs, communities, settings.strict)
             merged.append(pair)

@@ -11,8 +11,10 @@ from nx_walktrap._runtime.memory import Budget
 
 # After centring, weights stay within 2**-SPAN and 2**SPAN, so that sums cannot overflow.
 SPAN = 900
-# Costs this close are tied. Rounding them instead would split a tie that straddles a boundary.
-TIE = 1e-10
+# A cost is tied with the least, c, if it is at most c (1 + TIE) + ROUNDING |y| sqrt(c), where |y|
+# is the least length of a vertex's vector. The second term is for distances so much shorter than
+# the vectors that rounding alone changes them by more than TIE.
+TIE, ROUNDING = 1e-10, 4e-15
 # A distance below this share of the vectors' length is rounding noise, and counts as zero.
 NOISE = 1e-13
 SAMPLES = 1024  # the largest default
@@ -69,7 +71,7 @@ def _budget(n: int, m: int, max_memory: int | None) -> Budget:
 class Settings(NamedTuple):
     """What the caller asked for."""
 
-    steps: Any  # as given: an integer, Continuous or Series
+    steps: Any  # as given: an integer, Continuous or Series; or "auto", until `resolve_steps`
     coefficients: Floats  # of the walk, a polynomial in the step
     gain: float  # the factor that the caller's polynomial has besides
     strict: bool

@@ -20,7 +20,7 @@ _LARGEST = np.finfo(float).max
 
 def prepare(points: Points, metric: Any) -> tuple[Points, Any]:
     """Return points and a metric that give the same neighbours, and whose squares are in range."""
-    metric = _ALIASES.get(metric, metric)
+    metric = _ALIASES.get(metric, metric) if isinstance(metric, str) else metric
     if metric in ("cosine", "correlation"):
         if metric == "correlation":
             points = _dense(points)

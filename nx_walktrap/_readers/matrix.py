@@ -111,6 +111,12 @@ def _sparse_entries(matrix: Any, max_memory: int | None) -> _Entries:
             matrix.dtype = np.dtype(np.float64)
         else:
             matrix.data = matrix.data.astype(np.float64)
+    if (
+        matrix.format in ("csr", "csc")
+        and matrix.dtype.kind == "f"
+        and (found := _mirrored(matrix))
+    ):
+        return found
     given = matrix.tocoo()
     # Duplicates add up as floats, so that small integers cannot overflow.
     data = given.data if given.dtype.kind == "b" else as_floats(given.data)
@@ -123,6 +129,24 @@ def _sparse_entries(matrix: Any, max_memory: int | None) -> _Entries:
     pairs = sparse.csr_array((both, ends), shape=given.shape).tocoo()
     pairs.eliminate_zeros()
     return pairs.row, pairs.col, pairs.data.real.copy(), pairs.data.imag.copy()
+
+
+def _mirrored(matrix: Any) -> _Entries | None:
+    """Read a compressed matrix whose entries are sorted and mirror each other, as most do."""
+    # A new object, since SciPy notes on it what it has checked.
+    rows = sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), matrix.shape)
+    if not (rows.has_canonical_format and rows.data.all()):
+        return None
+    turned = rows.tocsc()
+    if not (
+        np.array_equal(turned.indptr, rows.indptr) and np.array_equal(turned.indices, rows.indices)
+    ):
+        return None
+    row = np.repeat(np.arange(rows.shape[0], dtype=rows.indices.dtype), np.diff(rows.indptr))
+    upper = np.flatnonzero(row <= rows.indices)
+    sides = [each.data[upper].astype(np.float64, copy=False) for each in (rows, turned)]
+    values, mirrored = sides if matrix.format == "csr" else sides[::-1]
+    return row[upper], rows.indices[upper], values, mirrored
 
 
 def _without_gaps(

@@ -49,6 +49,16 @@ def shared_neighbors(lists: Longs, weighting: str) -> sparse.csr_array:
     return graph
 
 
+def nearest_neighbors(lists: Longs) -> sparse.csr_array:
+    """Join each point to the others in its list: by 1 if it is in theirs too, and else by 1/2."""
+    n, owners = len(lists), np.repeat(np.arange(len(lists)), lists.shape[1])
+    apart = owners != lists.ravel()
+    arcs = sparse.csr_array(
+        (np.full(apart.sum(), 0.5), (owners[apart], lists.ravel()[apart])), (n, n)
+    )
+    return arcs + arcs.T
+
+
 def _as_matrix(lists: Array, values: Array) -> sparse.csr_array:
     n, width = lists.shape
     starts = np.arange(n + 1, dtype=np.int64) * width

@@ -93,7 +93,7 @@ class Run:
         """Say how much memory it takes for the threads to leave `least` bytes."""
         self._budget.refuse(self.threads * self._per_thread + least, advice)
 
-    def warn_if_long(self, seconds: float, work: str, remedy: str) -> None:
+    def warn_if_long(self, seconds: float, work: str, remedy: str | Callable[[], str]) -> None:
         """Warn if `work` is headed for more than a few minutes, but only once in a run."""
         self._has_warned = self._has_warned or warn_if_long(seconds, work, remedy)
 

@@ -1,14 +1,24 @@
-"""Warnings that point at the caller's line."""
+"""Warnings that point at the caller's line, and the log."""
 
 import inspect
+import logging
 import warnings
+from collections.abc import Callable
 
 _OURS = ("nx_walktrap", "networkx", "sklearn")
 _LONG_SECONDS = 300
 
+log = logging.getLogger("nx_walktrap").debug
+
 
 class WalktrapWarning(UserWarning):
     """Every warning of this package: input that may not be read as meant, or a very long run.
+
+    One filter silences them all, or makes them errors.
+
+    See Also
+    --------
+    walktrap_communities : One of the functions that may warn.
 
     Examples
     --------
@@ -30,8 +40,9 @@ def warn(message: str) -> None:
     warnings.warn(message, WalktrapWarning, stacklevel=level)
 
 
-def warn_if_long(seconds: float, work: str, remedy: str) -> bool:
+def warn_if_long(seconds: float, work: str, remedy: str | Callable[[], str]) -> bool:
     """Warn, and say so, if `work` is headed for more than a few minutes."""
     if seconds > _LONG_SECONDS:
+        remedy = remedy if isinstance(remedy, str) else remedy()
         warn(f"{work} on this graph may take about {seconds / 60:,.0f} minutes; {remedy}")
     return seconds > _LONG_SECONDS

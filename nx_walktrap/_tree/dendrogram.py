@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nx_walktrap._arguments.checks import as_integer
+from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
-from nx_walktrap._arguments.options import Criterion, documented
+from nx_walktrap._arguments.options import Criterion
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.extras import needs
 

@@ -50,6 +50,11 @@ def linkage(n: int, merges: Longs, delta_sigma: Floats) -> Floats:
     return np.column_stack([whole, rises.cumsum(), subtree_sizes(n, whole)[n:]])
 
 
+def printable(text: str) -> str:
+    """Escape line breaks and other control characters, as Python does."""
+    return _UNPRINTED.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
 def newick(nodes: Sequence[Any], matrix: Floats) -> str:
     """Write a linkage matrix as Newick text."""
     n, children = len(nodes), matrix[:, :2].astype(np.int64).tolist()
@@ -61,8 +66,7 @@ def newick(nodes: Sequence[Any], matrix: Floats) -> str:
         if isinstance(item, str):
             pieces.append(item)
         elif item < n:
-            label = _UNPRINTED.sub(lambda found: ascii(found[0])[1:-1], str(nodes[item]))
-            pieces.append("'" + label.replace("'", "''") + "'")
+            pieces.append("'" + printable(str(nodes[item])).replace("'", "''") + "'")
         else:
             a, b = children[item - n]
             to_a, to_b = heights[item] - heights[a], heights[item] - heights[b]

@@ -5,12 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nx_walktrap._arguments.checks import as_flag, as_integer
-from nx_walktrap._arguments.options import Criterion
+from nx_walktrap._arguments.options import Criterion, Refine
 from nx_walktrap._core.records import Edges, Settings
 from nx_walktrap._runtime.arrays import Longs
 
 from . import cuts
 from .dendrogram import Dendrogram, kept_merges
+
+
+class _WrongWordError(TypeError, ValueError):
+    """Any string for `refine` was a TypeError before "nodes" was one of its values."""
 
 
 class Cut(NamedTuple):
@@ -21,7 +25,7 @@ class Cut(NamedTuple):
     resolution: float
     max_size: int | None
     min_size: int
-    refine: bool
+    refine: Refine
 
 
 def read_cut(
@@ -30,7 +34,11 @@ def read_cut(
     """Check what can be checked without the graph."""
     resolution = cuts.check_cut(n_communities, criterion, resolution, max_size)
     min_size = as_integer(min_size, "min_size", "a positive integer", 1)
-    refine = as_flag(refine, "refine", "True or False")
+    if not (isinstance(refine, str) and refine == "nodes"):
+        valid = 'False, True or "nodes"'
+        if isinstance(refine, str):
+            raise _WrongWordError(f"refine must be {valid}, not {refine!r}")
+        refine = as_flag(refine, "refine", valid)
     if n_communities is not None and (min_size > 1 or refine):
         raise ValueError("n_communities fixes the cut: leave out min_size and refine")
     if max_size is not None and min_size > max_size:
@@ -46,7 +54,8 @@ def partition(tree: Dendrogram, edges: Edges, cut: Cut, settings: Settings) -> L
         from nx_walktrap._core.refining.rounds import Refinement
 
         merges = np.array(tree.merges)  # Kernels take writable arrays.
-        labels = cuts.rank(Refinement(edges, merges, kept, cut.resolution, most, settings).run())
+        job = Refinement(edges, merges, kept, cut.resolution, most, settings, cut.refine == "nodes")
+        labels = cuts.rank(job.run())
     else:
         labels = cuts.label_vertices(n, tree.merges, kept)
     if cut.min_size > 1 and n:

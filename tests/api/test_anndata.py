@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 from sklearn.datasets import make_blobs
+from support import no_walks
 
 from nx_walktrap import (
     Continuous,
@@ -110,3 +111,52 @@ def test_a_lazily_read_file_is_clustered(adata, tmp_path, source, copy):
         lazy = anndata.experimental.read_lazy(file)
         result = cluster_anndata(lazy, copy=copy, **source)
         assert list(np.asarray((result if copy else lazy).obs["walktrap"])) == EXPECTED
+
+
+@pytest.mark.parametrize("source", [{}, {"use_rep": "X_pca"}, {"adjacency": GRAPH.toarray()}])
+def test_restricted_cells_are_named_as_scanpy_names_them(adata, source):
+    adata.obsp["connectivities"] = GRAPH
+    cluster_anndata(adata)
+    cluster_anndata(adata, restrict_to=("walktrap", ["1"]), n_communities=12, **source)
+    found, chosen = adata.obs["walktrap_R"], np.equal(EXPECTED, "1")
+    assert found.cat.categories.tolist() == ["0", *(f"1,{k}" for k in range(12)), "2"]
+    assert found[~chosen].tolist() == adata.obs["walktrap"][~chosen].tolist()
+    assert found[chosen].tolist() == [f"1,{k}" for k in Walktrap(12).fit_predict(POINTS[chosen])]
+    cluster_anndata(adata, restrict_to=("walktrap", ["2", "0"]), key_added="both", **source)
+    assert adata.obs["both"].cat.categories.tolist() == ["1", "2-0,0", "2-0,1"]
+
+
+def test_n_pcs_and_metric_choose_the_graph(adata):
+    cluster_anndata(adata, use_rep="X_pca", n_pcs=3, metric="cosine", n_communities=9)
+    expected = Walktrap(9, metric="cosine").fit_predict(POINTS[:, :3])
+    assert adata.obs["walktrap"].cat.codes.tolist() == expected.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
+def test_a_mudata_is_clustered_by_its_own_graph(adata):
+    both = pytest.importorskip("mudata").MuData({"rna": adata, "protein": adata[:, :0].copy()})
+    both.obsp["wnn_connectivities"] = GRAPH
+    both.uns["wnn"] = {"connectivities_key": "wnn_connectivities"}
+    assert (
+        cluster_anndata(both, neighbors_key="wnn", copy=True).obs["walktrap"].tolist() == EXPECTED
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"restrict_to": ("absent", ["1"])}, "restrict_to names 'absent'"),
+        ({"restrict_to": ("kind", ["9"])}, r"have only \['0', '1', '2'\]"),
+        ({"restrict_to": "kind"}, "a column of obs and some of its values"),
+        ({"adjacency": GRAPH[:9, :9]}, "180 cells by as many"),
+        ({"adjacency": GRAPH, "obsp": "a"}, "adjacency and obsp each say"),
+        ({"use_rep": "X_pca", "n_pcs": 11}, "from 1 to 10, the columns of 'X_pca'"),
+        ({"use_rep": "X_pca", "metric": "cos"}, "metric must be"),
+        ({"n_pcs": 5}, "need points to work on"),
+    ],
+)
+def test_a_call_that_fails_walks_nothing_and_writes_nothing(adata, arguments, message):
+    adata.obs["kind"], adata.obsp["connectivities"] = EXPECTED, GRAPH
+    with no_walks(), pytest.raises((ValueError, TypeError), match=message):
+        cluster_anndata(adata, **arguments)
+    assert (list(adata.obs), list(adata.uns)) == (["kind"], [])

@@ -4,13 +4,16 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.base import clone
 from sklearn.datasets import make_blobs
-from sklearn.metrics import adjusted_rand_score
+from sklearn.exceptions import NotFittedError
+from sklearn.metrics import adjusted_rand_score, pairwise_distances
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsTransformer, kneighbors_graph
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
-from support import BARBELL, DATA, as_array, no_walks, run_python
+from support import BARBELL, DATA, as_array, assert_same_tree, no_walks, run_python
 
 from nx_walktrap import Walktrap, WalktrapWarning, shared_neighbor_graph, walktrap_communities
 
@@ -121,3 +124,63 @@ def test_real_cells_get_igraphs_partition(data_folder, name):
     graph = igraph.Graph.Weighted_Adjacency(shared_neighbor_graph(points).toarray(), "upper")
     theirs = graph.community_walktrap("weight").as_clustering().membership
     assert adjusted_rand_score(theirs, Walktrap().fit_predict(points)) == 1
+
+
+@pytest.mark.parametrize("metric", ["cosine", "manhattan", "chebyshev"])
+def test_nearest_neighbors_are_those_of_spectral_clustering(metric):
+    arcs = kneighbors_graph(POINTS, 7, metric=metric, include_self=True) - sparse.identity(180)
+    expected = Walktrap(affinity="precomputed").fit(0.5 * (arcs + arcs.T)).dendrogram_
+    direct = Walktrap(affinity="nearest_neighbors", n_neighbors=7, metric=metric).fit(POINTS)
+    assert_same_tree(direct.dendrogram_, expected)
+    given = Walktrap(affinity="precomputed_nearest_neighbors", n_neighbors=7)
+    assert_same_tree(given.fit(pairwise_distances(POINTS, metric=metric)).dendrogram_, expected)
+    pipeline = make_pipeline(KNeighborsTransformer(n_neighbors=12, metric=metric), given).fit(
+        POINTS
+    )
+    assert_same_tree(given.dendrogram_, expected)
+    np.testing.assert_array_equal(
+        pipeline.predict_proba(POINTS + 1), direct.predict_proba(POINTS + 1)
+    )
+
+
+def test_new_points_go_by_the_vote_of_their_nearest():
+    points = POINTS.copy()
+    model, new = Walktrap(8).fit(points), POINTS[::3] + 0.5
+    points[:] = 0
+    votes = KNeighborsClassifier(10).fit(POINTS, model.labels_).predict_proba(new)
+    for each in (model, pickle.loads(pickle.dumps(model))):
+        np.testing.assert_allclose(each.predict_proba(sparse.csr_array(new)), votes)
+        assert each.predict(new).tolist() == votes.argmax(axis=1).tolist()
+
+
+def test_new_rows_of_similarities_vote_by_their_weights():
+    model = Walktrap(affinity="precomputed").fit(as_array(6, BARBELL))
+    assert model.predict_proba([[0, 1, 0, 0, 0, 3]]).tolist() == [[0.25, 0.75]]
+    with pytest.warns(WalktrapWarning, match="similar to no fitted point"):
+        assert model.predict_proba([[0] * 6]).tolist() == [[0.5, 0.5]]
+
+
+def test_an_estimator_of_format_1_says_to_fit_again_and_one_of_format_2_predicts():
+    old, new = (pickle.loads((DATA / f"estimator_format_{k}.pickle").read_bytes()) for k in (1, 2))
+    assert old.get_params()["metric"] == "euclidean"
+    with pytest.raises(NotFittedError, match="call fit again"):
+        old.predict(POINTS)
+    assert new.predict([[1.5], [20]]).tolist() == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("options", "points", "message"),
+    [
+        ({"metric": "cosin"}, POINTS, "metric must be a function or one of .*cosine"),
+        ({"affinity": "precomputed", "metric": "cosine"}, np.ones((3, 3)), "leave out metric"),
+        ({"affinity": "precomputed_nearest_neighbors"}, abs(POINTS), "must be square"),
+        (
+            {"affinity": "precomputed_nearest_neighbors"},
+            kneighbors_graph(POINTS, 3),
+            "stores only 3",
+        ),
+    ],
+)
+def test_bad_neighbours_are_refused_before_any_walk(options, points, message):
+    with no_walks(), pytest.raises(ValueError, match=message):
+        Walktrap(**options).fit(points)

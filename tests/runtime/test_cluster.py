@@ -19,7 +19,7 @@ from support import SOURCES, assert_same_tree, forced, run_python
 import nx_walktrap
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram, walktrap_stability
 from nx_walktrap._api import stability
-from nx_walktrap._core.distances import plan
+from nx_walktrap._core.distances import exact
 from nx_walktrap._core.merging import driver
 from nx_walktrap._runtime import cluster, run
 from nx_walktrap._runtime.cores import count_threads
@@ -81,7 +81,7 @@ def batches(source="window", before=lambda count: None):
 
     with (
         forced(source),
-        mock.patch.object(plan, "_LOCAL_SECONDS", 0),
+        mock.patch.object(exact, "_LOCAL_WORK", 0),
         mock.patch.object(run, "_ROUND_TRIP", 0),
         mock.patch.object(cluster, "_TASK_SECONDS", 1e-3),
         mock.patch.object(cluster.Cluster, "_fetch", watched),
@@ -89,7 +89,7 @@ def batches(source="window", before=lambda count: None):
         yield results
 
 
-@pytest.mark.parametrize("source", sorted(set(SOURCES) - {"dense", "short walks"}))
+@pytest.mark.parametrize("source", sorted(set(SOURCES) - {"dense", "dense with modes"}))
 def test_the_tree_is_the_local_one_and_the_graph_travels_once(client, source):
     expected = walktrap_dendrogram(MATRIX)
     with (
@@ -98,7 +98,7 @@ def test_the_tree_is_the_local_one_and_the_graph_travels_once(client, source):
     ):
         assert_same_tree(walktrap_dendrogram(MATRIX, client=client), expected)
     assert len(results) > 1
-    assert send.call_count == 1
+    assert send.call_count == 1 + ("modes" in source)
 
 
 def test_workers_walk_ahead_while_the_loop_merges(client):

@@ -19,14 +19,14 @@ import pytest
 from support import SOURCES, assert_same_tree, forced, from_networkx, grow, run_python
 
 from nx_walktrap import WalktrapWarning, walktrap_dendrogram, walktrap_stability
-from nx_walktrap._core.distances import plan, sample, sketch
+from nx_walktrap._core.distances import sample
 from nx_walktrap._core.distances.window import rows
 from nx_walktrap._core.graph import build_graph
 from nx_walktrap._core.merging import driver
-from nx_walktrap._core.walks import panel
+from nx_walktrap._core.walks import panel, walker
 from nx_walktrap._core.walks.transition import build_transition
 from nx_walktrap._readers import read
-from nx_walktrap._runtime import progress, warnings
+from nx_walktrap._runtime import progress, run, warnings
 
 MATRIX = graphs.planted(1500, 100).to_matrix()
 METHODS = ["exact", "sketch", "sample"]
@@ -110,7 +110,7 @@ def test_ctrl_c_leaves_the_library_usable(source, phase):
 @pytest.mark.filterwarnings("ignore:.*may take about")
 @pytest.mark.parametrize(
     ("method", "module", "name"),
-    [("exact", rows, "_walk_blocks"), ("sketch", sketch, "_step"), ("sample", sample, "_send")],
+    [("exact", rows, "_walk_blocks"), ("sketch", walker, "_step"), ("sample", sample, "_send")],
 )
 def test_ctrl_c_leaves_most_of_the_walks_undone(method, module, name):
     matrix, kernel, calls = graphs.planted(12_000).to_matrix(), getattr(module, name), []
@@ -136,8 +136,7 @@ def test_a_walk_that_is_told_to_halt_takes_no_further_step():
     for halt in (0, 1):
         space = panel.empty_panel(MATRIX.shape[0])
         walk = panel.Walk(matrix, np.ones(9), np.array([halt]))
-        panel.walk_from(walk, space, np.arange(3, dtype=np.int32))
-        work.append(space.counts[panel.WORK])
+        work.append(panel.try_panel(walk, space, np.arange(3, dtype=np.int32))[0])
     assert work[0] > work[1] == 0
 
 
@@ -159,7 +158,7 @@ def test_ctrl_c_ends_the_replicates_that_are_under_way():
 def test_a_hub_with_unequal_leaves_warns_of_its_pace():
     with (
         mock.patch.object(driver, "_PACE_SECONDS", 0),
-        mock.patch.object(plan.Run, "warn_if_long", lambda run, *told: seen.append(told)),
+        mock.patch.object(run.Run, "warn_if_long", lambda _, *told: seen.append(told)),
     ):
         seen = []
         grow(from_networkx(nx.star_graph(2000), seed=0))

@@ -137,7 +137,7 @@ def test_replicates_are_walked_as_the_tree_was(options):
     G = nx.powerlaw_cluster_graph(200, 2, 0.3, seed=0)
     tree = walktrap_dendrogram(G, **options)
     assert set(walktrap_stability(G, tree=tree, replicates=[G]).nodes.values()) == {1}
-    with pytest.warns(WalktrapWarning, match="steps is 7, but the replicates are walked as tree"):
+    with pytest.warns(WalktrapWarning, match="steps is 7, but any further walks are those of tree"):
         assert set(walktrap_stability(G, steps=7, tree=tree, replicates=[G]).nodes.values()) == {1}
 
 

@@ -21,57 +21,26 @@ from ..merging.source import FOUND
 from ..merging.state import Ward
 from ..walks.panel import panel_count
 from .first_pass import Pool, edge_distances, empty_pool, first_pass
-from .problem import NEW_BYTE, Estimate, Problem
+from .problem import Plan, Problem
 
 BYTES_PER_BLOCK = LANE_BYTES + 4 + 10
 MAX_BLOCKS = 2**31 - 1
-_AHEAD = 12
-_BRIEF = 0.002  # seconds
-_READ = 12e-9  # seconds for one block in a distance
-# Memory so far beyond the frugal amount must buy so much speed.
-_LEEWAY, _LAVISH = 1.2, 3
-_HERE = 4  # how much more the caller's seconds count than a cluster's
+_AHEAD = 12  # blocks that are prefetched
+_THREADED_WORK = 1.5e6  # A shorter first pass is done before threads would pay.
 
 
-def estimate(problem: Problem, to_beat: float) -> Estimate | None:
-    """Offer to keep what the first pass walks: best where walks stay local."""
-    n = len(problem.graph.degree)
-    blocks = problem.spread.rows * panel_count(n)
-    memory = int(blocks * BYTES_PER_BLOCK)
-    if memory > problem.room or blocks > MAX_BLOCKS:
-        return None
-    # A leaf that joins a hub sends the other leaves for a new distance, unless they are equal.
-    start, column = problem.walk.matrix.start, problem.walk.matrix.column
-    leaves = np.flatnonzero(np.diff(start) == 2)
-    hubs = column[start[leaves]] ^ column[start[leaves] + 1] ^ leaves
-    distances = problem.distances + float(np.square(np.bincount(hubs) / 4).sum())
-    seconds = memory * NEW_BYTE + distances * 2 * blocks / n * _READ
-    seconds = problem.first_pass_seconds + seconds * (_HERE if problem.run.cluster else 1)
-    if memory > _LEEWAY * problem.frugal(memory):
-        seconds *= _LAVISH
-    return Estimate(seconds, memory, lambda: _merge(problem))
-
-
-def _merge(problem: Problem) -> Ward:
-    run, graph, matrix, n = (
-        problem.run,
-        problem.graph,
-        problem.walk.matrix,
-        len(problem.graph.degree),
-    )
-    # Memory that is never touched costs nothing, so leave the estimate a wide margin.
-    blocks = int(min(n, 4 * problem.spread.rows + 1000) * panel_count(n))
-    pool = empty_pool(min(blocks, problem.room // BYTES_PER_BLOCK, MAX_BLOCKS), panel_count(n))
-    run.quick |= (
-        problem.first_pass_seconds < _BRIEF and n < LEAST_VERTICES
-    )  # Threads would have no work.
-    sums = first_pass(run, problem.walk, problem.spread.work, pool)
+def merge(problem: Problem, plan: Plan) -> Ward:
+    """Keep what the first pass walks. That suits graphs on which walks stay local."""
+    (run, graph, settings, walk, work), n = problem, len(problem.graph.degree)
+    pool = empty_pool(plan.lanes, panel_count(n))
+    run.quick |= work * panel_count(n) < _THREADED_WORK and n < LEAST_VERTICES
+    sums = first_pass(run, walk, work, pool)
     run.drop_workspaces()
-    squared, squares = edge_distances(graph, matrix, sums), sums.row
+    squared, squares = edge_distances(graph, walk.matrix, sums), sums.row
     del sums
-    source = store_vectors(pool, matrix.row_of, squares)
+    source = store_vectors(pool, walk.matrix.row_of, squares)
     del pool
-    return merge_all(run, begin(graph, squared, problem.settings), source)
+    return merge_all(run, begin(graph, squared, settings, squares.min()), source)
 
 
 class Blocks(NamedTuple):
@@ -82,7 +51,7 @@ class Blocks(NamedTuple):
     square: Floats  # of each community: the squared length of its sum
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
-        """Cost: the shorter vector if it is much shorter, else both."""
+        """Subtract the vectors; or, if one is far shorter, look up its blocks in the other."""
         if self.lists.length[a] < self.lists.length[b]:
             a, b, size_a, size_b = b, a, size_b, size_a
         squares = self.square[a] / size_a**2 + self.square[b] / size_b**2

@@ -17,23 +17,21 @@ from ..graph import Graph
 from ..merging.costs import denoise
 from ..walks.panel import (
     ALL,
-    REACHED,
     TASK_WORK,
-    WORK,
     Panel,
     Walk,
     clear,
     empty_panel,
     panel_count,
-    panel_seconds,
     panels_per_task,
     propagate,
     seed,
     share_matrix,
 )
 from ..walks.transition import Transition
+from .work import panel_seconds
 
-_LEAST_TASKS = 64  # if they are still worth their sums
+_LEAST_TASKS = 64  # so that many threads have work, unless the tasks would be too short
 
 
 class Sums(NamedTuple):
@@ -86,7 +84,7 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
     Batches are added up in a fixed order, whatever the threads.
     """
     panels, entries = panel_count(len(walk.matrix.scale)), len(walk.matrix.column)
-    # New memory is slow to touch, and what a worker allocates is of no use to the merges later.
+    # Batches reuse these sums, since new memory is slow to touch.
     spare = [
         zero_sums(walk.matrix) for _ in range(0 if run.cluster or run.quick else run.threads + 2)
     ]
@@ -97,7 +95,8 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
     if run.cluster:
         share_matrix(run, walk.matrix)
         blocks = -(-len(pool.row) // panels) if pool else 0
-        seconds = min(panel_seconds(work), work / (1200 * entries))  # Sending them is dearer yet.
+        # A task must also take far longer than sending its sums back.
+        seconds = min(panel_seconds(work), work / (1200 * entries))
         stride, shared = run.cluster.stride(panels, seconds, LANE_BYTES * blocks), (walk, blocks)
     sums = None
     for part, kept in run.phase("walks", _apart if run.cluster else _batch, shared, panels, stride):
@@ -180,7 +179,7 @@ def add_panels(walk: Walk, panel: Panel, first: int, stop: int, sums: Sums, pool
         propagate(walk, panel, panel.mark, ALL)
         if walk.halt[0]:
             return
-        rows = panel.rows[: panel.counts[REACHED]]
+        rows = panel.rows[: panel.counts[0]["reached"]]
         filled = 0
         for row in rows:
             lane = load(panel.result, row) * matrix.scale[row]
@@ -210,17 +209,16 @@ def _keep(pool: Pool, panel: int, values: Array, rows: Ints, filled: int) -> Non
 
 @helper
 def _add_differences(matrix: Transition, panel: Panel, sums: Sums) -> None:
-    values, count = panel.result, panel.counts[REACHED]
+    values, count = panel.result, panel.counts[0]["reached"]
     first, stop = len(panel.rows), 0
     for row in panel.rows[:count]:
         first, stop = min(first, matrix.span[row, 0]), max(stop, matrix.span[row, 1])
-    if count == stop - first:  # Every row is reached: each edge once, and no questions.
+    if count == stop - first:  # Every row is reached, so no mark needs checking.
         for row in range(first, stop):
             lane = load(values, row)
             for at in range(load(matrix.diagonal, row) + 1, load(matrix.start, row + 1)):
                 gap = lane - load(values, load(matrix.column, at))
                 store(sums.entry, at, load(sums.entry, at) + total(gap * gap))
-        panel.counts[WORK] += matrix.start[stop] - matrix.start[first]
         return
     for row in panel.rows[:count]:
         lane = load(values, row)
@@ -232,7 +230,6 @@ def _add_differences(matrix: Transition, panel: Panel, sums: Sums) -> None:
             elif other > row:
                 gap = lane - load(values, other)
                 store(sums.entry, at, load(sums.entry, at) + total(gap * gap))
-        panel.counts[WORK] += 2 * (matrix.start[row + 1] - matrix.start[row])
 
 
 @allocator

@@ -37,6 +37,10 @@ class _Walkers(NamedTuple):
     halt: Longs
 
 
+class _Counts(Blocks):
+    """Its blocks are single numbers, so kernels are compiled for it apart."""
+
+
 def claim_memory(run: Run, n: int, m: int, settings: Settings) -> int:
     """Refuse a cap that not even the walkers fit in. The vectors' size shows only later."""
     return run.claim(_walker_bytes(settings) + n * _BYTES_PER_ENTRY, advice=_ADVICE)
@@ -46,10 +50,10 @@ def _walker_bytes(settings: Settings) -> int:
     return 48 * max(settings.samples, _WALKERS_PER_TASK)
 
 
-def sample_vectors(run: Run, graph: Graph, settings: Settings, room: int) -> Blocks:
+def sample_vectors(run: Run, matrix: Transition, settings: Settings, room: int) -> Blocks:
     """Send `samples` walkers from each vertex."""
-    n, samples, coefficients = len(graph.degree), settings.samples, settings.coefficients
-    matrix, mass = build_transition(graph), np.abs(coefficients).sum()
+    n, samples, coefficients = len(matrix.scale), settings.samples, settings.coefficients
+    mass = np.abs(coefficients).sum()
     odds, worth = np.cumsum(np.abs(coefficients)) / mass, np.sign(coefficients) * mass / samples
     walkers = _Walkers(matrix, np.empty(len(matrix.value)), odds, worth, run.halt)
     _accumulate(walkers)
@@ -81,13 +85,15 @@ def sample_vectors(run: Run, graph: Graph, settings: Settings, room: int) -> Blo
     return _store(n, entries, parts)
 
 
-def merge(run: Run, graph: Graph, settings: Settings, room: int) -> Ward:
+def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, str]:
     """Build the tree of the sampled vectors."""
-    return merge_stored(run, graph, sample_vectors(run, graph, settings, room), settings)
+    matrix = build_transition(graph)
+    source = sample_vectors(run, matrix, settings, room)
+    return merge_stored(run, graph, matrix, source, settings), "sample"
 
 
 def _store(n: int, entries: int, parts: list[tuple[Ints, Floats, Longs]]) -> Blocks:
-    source = Blocks(
+    source = _Counts(
         np.empty(entries), empty_lists(n, entries, n, np.int32, np.int32), np.empty(2 * n)
     )
     lists = source.lists

@@ -2,47 +2,42 @@
 
 import time
 from collections.abc import Callable
-from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.progress import stopwatch
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
 from ..records import Settings
+from ..walks.transition import Transition
 from . import early
-from .early import Lend
-from .leaves import line_up, line_up_approximately
+from .leaves import queue_leaves, queue_leaves_by_structure
 from .source import Source, expect, squared_distance
 from .state import Ward, no_forecast, start_ward
 from .ward import FINISHED, PAUSED, advance
 
 _SLICE_SECONDS = 0.05
 _FIRST_BUDGET = 1024  # pairs in a slice
-_PAIRS_PER_TASK = 2**13
+_ENTRIES_PER_TASK = 2**15
 _PACE_SECONDS = 10.0  # The time left is judged by the merges of so long a stretch.
 
 
-def begin(graph: Graph, squared_distances: Floats, settings: Settings) -> Ward:
-    """Start the loop from r squared across each edge."""
-    is_exact = settings.method == "exact"
-    behind = line_up(graph, squared_distances) if is_exact else line_up_approximately(graph)
-    return start_ward(graph, squared_distances, behind, settings.strict)
+def begin(graph: Graph, squared_distances: Floats, settings: Settings, least_square: float) -> Ward:
+    """Start the loop from the exact r squared across each edge, and the least |y|^2 of a vertex."""
+    behind = queue_leaves(graph, squared_distances, least_square)
+    return start_ward(graph, squared_distances, behind, settings.strict, least_square)
 
 
 def merge_all(
-    run: Run,
-    ward: Ward,
-    source: Source,
-    supply: Callable[[int, int], None] | None = None,
-    lend: Lend | None = None,
+    run: Run, ward: Ward, source: Source, supply: Callable[[int, int], None] | None = None
 ) -> Ward:
     """Run to the end. A source that can miss a distance has a `supply(status, pair)` for it."""
     n, counts = len(ward.costs), ward.counts[0]
-    rounds = None if supply or n < early.LEAST_VERTICES else early.Rounds(run, ward, source, lend)
+    rounds = None if supply or n < early.LEAST_VERTICES else early.Rounds(run, ward, source)
     forecast, round_end = no_forecast(), 0 if rounds else n
     budget, pace = _FIRST_BUDGET, _Pace(run, n)
     run.progress.begin("merges", n - 1)
@@ -85,23 +80,47 @@ class _Pace:
 
 
 def merge_stored(
-    run: Run, graph: Graph, source: Source, settings: Settings, lend: Lend | None = None
+    run: Run, graph: Graph, matrix: Transition, source: Source, settings: Settings
 ) -> Ward:
-    """Run from the start on a source that has every distance at hand."""
-    squared = np.empty(len(graph.low))
+    """Run an approximation, whose source has every distance at hand, from the start.
 
-    def task(first: int, stop: int) -> None:
-        with lend() if lend else nullcontext(source) as own:
-            _measure(own, graph, first, stop, squared)
-
-    stride = min(1 + len(squared) // (2 * run.threads), _PAIRS_PER_TASK)
-    run.complete("edges", task, len(squared), stride)
-    return merge_all(run, begin(graph, squared, settings), source, None, lend)
+    Pairs are renumbered in the order of the rows, which keeps those of a community together in
+    memory. That changes only how ties are settled.
+    """
+    n, m = len(graph.degree), len(graph.low)
+    vertex_of, squared = np.empty(n, np.int32), np.empty(m)
+    vertex_of[matrix.row_of] = np.arange(n)
+    before = np.append(0, np.cumsum(matrix.start[1:] - matrix.diagonal - 1))
+    ends = np.empty((2, m), np.int32)
+    local = graph._replace(low=ends[0], high=ends[1], weight=np.empty(m))
+    measure = partial(_measure, source, matrix, vertex_of, graph.weight, before, local, squared)
+    stride = 1 + min(n // (2 * run.threads), _ENTRIES_PER_TASK * n // len(matrix.column))
+    run.complete("edges", measure, n, stride)
+    ward = start_ward(local, squared, queue_leaves_by_structure(local), settings.strict, 0.0)
+    del measure, local, ends, squared
+    return merge_all(run, ward, source)
 
 
 @kernel
-def _measure(source: Source, graph: Graph, first: int, stop: int, squared: Floats) -> None:
-    for pair in range(first, stop):
-        expect(source, graph.high[min(pair + 8, stop - 1)], False)
-        expect(source, graph.high[min(pair + 2, stop - 1)], True)
-        squared[pair] = squared_distance(source, graph.low[pair], graph.high[pair], 1, 1)[1]
+def _measure(
+    source: Source,
+    matrix: Transition,
+    vertex_of: Ints,
+    weights: Floats,
+    before: Longs,
+    out: Graph,
+    squared: Floats,
+    first: int,
+    stop: int,
+) -> None:
+    """List and measure the pairs of some rows with later rows, from place `before[first]` on."""
+    column, last, pair = matrix.column, len(matrix.column) - 1, before[first]
+    for row in range(first, stop):
+        for at in range(matrix.diagonal[row] + 1, matrix.start[row + 1]):
+            expect(source, vertex_of[column[min(at + 16, last)]], False)
+            expect(source, vertex_of[column[min(at + 4, last)]], True)
+            a, b = vertex_of[row], vertex_of[column[at]]
+            out.low[pair], out.high[pair] = min(a, b), max(a, b)
+            out.weight[pair] = weights[matrix.pair[at]]
+            squared[pair] = squared_distance(source, a, b, 1, 1)[1]
+            pair += 1

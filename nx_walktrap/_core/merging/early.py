@@ -5,12 +5,10 @@ A pair still competes with its estimate until its turn comes, so the tree does n
 
 import math
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Ints
+from nx_walktrap._runtime.arrays import Floats, Ints
 from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.lanes import prefetch
 from nx_walktrap._runtime.run import Run
@@ -18,9 +16,7 @@ from nx_walktrap._runtime.run import Run
 from .pairs import ESTIMATED, Pairs, set_exact
 from .source import Source, expect, squared_distance
 from .state import Forecast, Ward
-
-# Gives a thread the source with a workspace of its own, if it needs one.
-Lend = Callable[[], AbstractContextManager[Source]]
+from .tournament import CHILDREN, mend
 
 # With fewer vertices the loop's data stay in the cache, and rounds do not pay.
 LEAST_VERTICES = 8192
@@ -33,29 +29,28 @@ _TASK_SECONDS, _LEAST_STRIDE = 4e-4, 16
 class Rounds:
     """Before each round of merges, computes the distances that the round is likely to need."""
 
-    def __init__(self, run: Run, ward: Ward, source: Source, lend: Lend | None) -> None:
+    def __init__(self, run: Run, ward: Ward, source: Source) -> None:
         self._run, self._pairs, self._n = run, ward.pairs, len(ward.costs)
-        self._lend = lend or (lambda: nullcontext(source))
-        self._costs = ward.pairs.tournament.cost[: len(ward.pairs.records)]
+        self._source = source
+        self._costs = ward.pairs.records["cost"]
+        most = int(4 * len(self._costs) * _SHARE)  # More could only be a vast tie.
+        self._listed, self._listed_costs = np.empty(most, np.int32), np.empty(most)
         self._sample = np.empty(0)  # of the costs when the last round began, sorted
         self._seconds_each = 1e-5  # a distance
 
     def prepare(self, merges: int) -> tuple[Forecast, int]:
         """Return the forecast for the next round, and the count of merges at which it ends."""
-        horizon = self._horizon()
-        listed = np.flatnonzero(self._costs <= horizon).astype(np.int32)
-        if len(listed) > 4 * len(self._costs) * _SHARE:  # A vast tie: ids give the order.
-            listed = listed[: int(4 * len(self._costs) * _SHARE)]
+        count = _list_below(self._pairs, self._horizon(), self._listed, self._listed_costs)
+        listed, costs = self._listed[:count], self._listed_costs[:count]
         self._compute(listed)
-        costs = self._costs[listed]
         order = costs.argsort()
         length = max(int((self._n - merges) * _SHARE), _LEAST_MERGES)
         return Forecast(listed[order], costs[order], np.zeros(1, np.int64)), merges + length
 
     def _horizon(self) -> float:
         """Guess the cost at which the round ends: it passes as many pairs as the last one did."""
-        costs, level = self._pairs.tournament
-        passed = np.searchsorted(self._sample, costs[level[-1]])
+        bound, level = self._pairs.tournament
+        passed = np.searchsorted(self._sample, bound[level[-1]])
         share = passed / max(len(self._sample), 1)
         sample = self._costs[:: 1 + len(self._costs) // _SAMPLE]
         self._sample = np.sort(sample[sample < math.inf])
@@ -67,12 +62,30 @@ class Rounds:
 
         def task(first: int) -> None:
             started = time.perf_counter()
-            with self._lend() as source:
-                _compute(self._pairs, source, listed[first : first + stride])
+            _compute(self._pairs, self._source, listed[first : first + stride])
             spent.append(time.perf_counter() - started)
 
         self._run.each(task, range(0, len(listed), stride), brief=stride > _LEAST_STRIDE)
         self._seconds_each = max(sum(spent) / max(len(listed), 1), 1e-8)
+
+
+@kernel
+def _list_below(pairs: Pairs, horizon: float, listed: Ints, costs: Floats) -> int:
+    """List the pairs up to that cost, by id and while there is room, and count them."""
+    bound, records, count = pairs.tournament.bound, pairs.records, 0
+    nodes = len(records) // CHILDREN
+    for node in range(nodes):
+        ahead = min(node + 64, nodes - 1)
+        if bound[ahead] <= horizon:
+            for pair in range(ahead * CHILDREN, (ahead + 1) * CHILDREN + 1):
+                prefetch(records, pair)
+        if bound[node] <= horizon:
+            for pair in range(node * CHILDREN, (node + 1) * CHILDREN):
+                if records[pair]["cost"] <= horizon and count < len(listed):
+                    listed[count], costs[count] = pair, records[pair]["cost"]
+                    count += 1
+            mend(pairs.tournament, records, node * CHILDREN)
+    return count
 
 
 @kernel

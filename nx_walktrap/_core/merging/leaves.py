@@ -1,4 +1,4 @@
-"""Lining up the equal leaves of a hub, so that only the first of them competes.
+"""Queueing the equal leaves of a hub, so that only the first of them competes.
 
 Their pairs have the same cost at all times, and merge in the order of their ids. If all of them
 were listed, each merge of the hub would ask for all their distances again.
@@ -9,12 +9,12 @@ import numpy as np
 from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 
 from ..graph import Graph
-from ..records import TIE
+from ..records import ROUNDING, TIE
 
-LAST = -1  # in place of the next leaf: this vertex ends its line, or is in none
+LAST = -1  # in place of the next leaf: this vertex ends its queue, or is in none
 _MANY = 16  # leaves of one hub
 # An approximation tells equal leaves apart by its own error alone, and is free to take them in
-# line. Below this many, their number squared costs little.
+# turn. Below this many, their number squared costs little.
 _MANY_APPROXIMATE = 256
 
 
@@ -39,8 +39,8 @@ def _link(graph: Graph, pairs: Longs, leaves: Ints, hubs: Array) -> Ints:
     return behind
 
 
-def line_up_approximately(graph: Graph) -> Ints:
-    """Do as `line_up` for distances that are only approximate, by the graph's structure alone."""
+def queue_leaves_by_structure(graph: Graph) -> Ints:
+    """Do as `queue_leaves` for distances that are only approximate, by the edges alone."""
     is_leaf, pairs = _leaf_pairs(graph, _MANY_APPROXIMATE)
     if not len(pairs):
         return np.empty(0, np.int32)
@@ -50,24 +50,25 @@ def line_up_approximately(graph: Graph) -> Ints:
     return _link(graph, pairs[order], leaves[order], hubs[order])
 
 
-def line_up(graph: Graph, squared_distances: Floats) -> Ints:
+def queue_leaves(graph: Graph, squared_distances: Floats, least_square: float) -> Ints:
     """Return the leaf behind each vertex; or an empty array, if no hub has many."""
     (is_leaf, pairs), low, high = _leaf_pairs(graph, _MANY), graph.low, graph.high
     pairs = pairs[squared_distances[pairs] >= 0]
     if not len(pairs):
         return np.empty(0, np.int32)
 
-    # Another pair of the same cost could take its turn between two leaves, and so ends a line.
-    pairs = _tied_with(squared_distances, np.unique(squared_distances[pairs]))
+    # Another pair of the same cost could take its turn between two leaves, and so ends a queue.
+    levels = np.unique(squared_distances[pairs])
+    slack = 10 * (TIE * levels + ROUNDING * np.sqrt(levels * max(least_square, 0)))
+    pairs = _tied_with(squared_distances, levels, slack)
     leaves = np.where(is_leaf[low[pairs]], low[pairs], high[pairs])
     hubs = np.where(is_leaf[leaves], low[pairs] ^ high[pairs] ^ leaves, -1 - pairs)
     return _link(graph, pairs, leaves, hubs)
 
 
-def _tied_with(values: Floats, levels: Floats) -> Longs:
-    """List the places of the values that tie with some sorted `levels`, one tie after another."""
-    slack = 1 + 10 * TIE
-    nearest = np.minimum(levels.searchsorted(values / slack), len(levels) - 1)
-    places = np.flatnonzero(abs(levels[nearest] - values) <= (slack - 1) * values)
-    tie = np.append(0, levels[1:] > levels[:-1] * slack).cumsum()[nearest[places]]
+def _tied_with(values: Floats, levels: Floats, slack: Floats) -> Longs:
+    """List the places of the values within `slack` of some sorted `levels`, grouped by tie."""
+    nearest = np.minimum((levels + slack).searchsorted(values), len(levels) - 1)
+    places = np.flatnonzero(abs(levels[nearest] - values) <= slack[nearest])
+    tie = np.append(0, levels[1:] > (levels + slack)[:-1]).cumsum()[nearest[places]]
     return places[tie.argsort(kind="stable")]

@@ -18,7 +18,7 @@ from ..graph import Graph
 from .costs import lance_williams, lower_bound, ward_cost
 from .leaves import LAST
 from .lists import Lists, empty_lists, lay_out, make_room, replace_lists
-from .tournament import Tournament, empty_tournament, fill_levels, prefetch_cost, set_cost
+from .tournament import CHILDREN, Tournament, empty_tournament, mend, prefetch_pair, set_cost
 
 # The state of a pair. ESTIMATED: it competes with the estimate of section 4.4. COMPUTED: it still
 # does, but its exact cost is ready. EXACT: it competes with its exact cost.
@@ -29,6 +29,7 @@ UNKNOWN = -1.0
 
 _PAIR = np.dtype(
     [
+        ("cost", np.float64),  # with which it competes; infinity if it does not
         ("exact", np.float64),  # the cost by Theorem 3, unless the state is ESTIMATED
         ("weight", np.float64),  # of the edges between the two communities
         ("low", np.int32),  # the ids of the two communities
@@ -43,12 +44,12 @@ _PREFETCHED = 32  # entries of a list
 class Pairs(NamedTuple):
     """All pairs, for n vertices and m pairs of vertices."""
 
-    records: Array  # (m,) of _PAIR
-    tournament: Tournament  # the cost with which each pair competes
+    records: Array  # (m, rounded up for the tournament) of _PAIR
+    tournament: Tournament
     lists: Lists  # the keys are the ids of a community's pairs; there are no values
     size: Ints  # (2n,) the vertices of each community, or 0 once it has merged
     seen: Ints  # (2n,) scratch, by community: a pair's id plus 1, or 0
-    behind: Ints  # as from `leaves.line_up`; a hub lists only the first leaf of a line
+    behind: Ints  # as from `queue_leaves`; a hub lists only the first leaf of a queue
     replaced: Array  # (1,) of _REPLACED: the last estimate that gave way to an exact cost
 
 
@@ -56,9 +57,10 @@ class Pairs(NamedTuple):
 def empty_pairs(n: int, m: int, behind: Ints) -> Pairs:
     """Allocate for `n` vertices and `m` pairs of them."""
     keys, values, start, length = empty_lists(n, 2 * m, n, np.int32, np.int32)
+    padded = (m // CHILDREN + 1) * CHILDREN
     return Pairs(
-        np.empty(m, _PAIR),
-        empty_tournament(m),
+        np.empty(padded, _PAIR),
+        empty_tournament(padded),
         Lists(keys, np.empty(0, values.dtype), start, length),
         np.zeros(2 * n, np.int32),
         np.zeros(2 * n, np.int32),
@@ -84,15 +86,16 @@ def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
         record["exact"] = ward_cost(1.0, 1.0, squared_distances[pair])
         record["weight"], record["low"], record["high"] = graph.weight[pair], low, high
         record["state"] = ESTIMATED if squared_distances[pair] == UNKNOWN else EXACT
-        if not (is_waiting[low] or is_waiting[high]):
-            pairs.tournament.cost[pair] = record["exact"]
+        waits = is_waiting[low] or is_waiting[high]
+        set_cost(pairs.tournament, pairs.records, pair, math.inf if waits else record["exact"])
         for vertex, other in ((low, high), (high, low)):
             if not is_waiting[other]:
                 ids[start[vertex] + length[vertex]] = pair
                 length[vertex] += 1
     for vertex in range(n):
         pairs.size[vertex], is_waiting[vertex] = 1, 0
-    fill_levels(pairs.tournament)
+    for pair in range(len(graph.low), len(pairs.records)):
+        _remove(pairs, pair)
 
 
 @inline
@@ -107,9 +110,10 @@ def set_exact(pairs: Pairs, pair: int, squared_distance: float) -> None:
 def replace_estimate(pairs: Pairs, pair: int) -> None:
     """Let a COMPUTED pair compete with its exact cost."""
     record, replaced = pairs.records[pair], pairs.replaced[0]
-    replaced["pair"], replaced["estimate"] = pair, pairs.tournament.cost[pair]
+    replaced["pair"], replaced["estimate"] = pair, pairs.records[pair]["cost"]
     record["state"] = EXACT
-    set_cost(pairs.tournament, pair, record["exact"])
+    set_cost(pairs.tournament, pairs.records, pair, record["exact"])
+    mend(pairs.tournament, pairs.records, pair)
 
 
 @inline
@@ -120,8 +124,7 @@ def _other_end(pairs: Pairs, pair: int, community: int) -> int:
 
 @inline
 def _remove(pairs: Pairs, pair: int) -> None:
-    pairs.records[pair]["state"] = GONE
-    set_cost(pairs.tournament, pair, math.inf)
+    pairs.records[pair]["state"], pairs.records[pair]["cost"] = GONE, math.inf
 
 
 @helper
@@ -129,7 +132,7 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool) -> None:
     """Merge the two communities of the pair `own`, and give `merged` their other pairs."""
     records, lists, seen, size = pairs.records, pairs.lists, pairs.seen, pairs.size
     ids, _, start, length = lists
-    a, b, ab = int(records[own]["low"]), int(records[own]["high"]), pairs.tournament.cost[own]
+    a, b, ab = int(records[own]["low"]), int(records[own]["high"]), pairs.records[own]["cost"]
     if length[a] < length[b]:
         a, b = b, a
     make_room(lists, merged, min(length[a] + length[b], len(size) // 2))
@@ -144,9 +147,10 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool) -> None:
     for side, far in ((a, b), (b, a)):
         stop = start[side] + length[side]
         for at in range(start[side], stop):
-            coming = load(ids, min(at + _PREFETCHED, stop - 1))
-            prefetch(records, coming)
-            prefetch_cost(pairs.tournament, coming)
+            prefetch_pair(pairs.tournament, records, load(ids, min(at + _PREFETCHED, stop - 1)))
+            nearer = _other_end(pairs, load(ids, min(at + _PREFETCHED // 4, stop - 1)), side)
+            prefetch(size, nearer)
+            prefetch(seen, nearer)
             pair = int(ids[at])
             if records[pair]["state"] == GONE or records[pair]["high"] == merged:
                 continue
@@ -156,14 +160,14 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool) -> None:
             if side == a and with_b >= 0:
                 pair = _combine(pairs, pair, with_b, sizes, ab)
             else:
-                _estimate(pairs, pair, sizes, pairs.tournament.cost[pair], ab, strict)
+                _estimate(pairs, pair, sizes, pairs.records[pair]["cost"], ab, strict)
             records[pair]["low"], records[pair]["high"] = neighbour, merged
             ids[top] = pair
             top += 1
 
     for leaf, hub in ((a, b), (b, a)):
         if leaf < len(pairs.behind) and pairs.behind[leaf] != LAST:
-            # The leaves in line have the cost that the first had: `ab`, or else its estimate, if
+            # The waiting leaves have the cost that the first had: `ab`, or else its estimate, if
             # that was the higher, since the first then merged before the others' turn had come.
             replaced, following = pairs.replaced[0], pairs.behind[leaf]
             cost = max(replaced["estimate"], ab) if replaced["pair"] == own else ab
@@ -173,6 +177,7 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool) -> None:
             ids[top] = pair
             top += 1
 
+    mend(pairs.tournament, records, own)
     replace_lists(lists, a, b, merged, top - start[merged])
     size[merged] = size[a] + size[b]
     size[a] = size[b] = 0
@@ -184,8 +189,7 @@ def _prefetch(pairs: Pairs, a: int, b: int) -> None:
     ids, _, start, length = pairs.lists
     for side in (b, a):
         for pair in ids[start[side] : start[side] + min(length[side], max(length[b], _PREFETCHED))]:
-            prefetch(pairs.records, pair)
-            prefetch_cost(pairs.tournament, pair)
+            prefetch_pair(pairs.tournament, pairs.records, pair)
     for side in (b, a):
         for pair in ids[start[side] : start[side] + min(length[side], _PREFETCHED)]:
             prefetch(pairs.size, _other_end(pairs, pair, side))
@@ -203,7 +207,7 @@ def _estimate(
     a, b, c = sizes
     cost = lower_bound(a, b, c, ac, ab) if strict else lance_williams(a, b, c, ac, ab, ab)
     pairs.records[pair]["state"] = ESTIMATED
-    set_cost(pairs.tournament, pair, cost)
+    set_cost(pairs.tournament, pairs.records, pair, cost)
 
 
 @inline
@@ -211,9 +215,9 @@ def _combine(
     pairs: Pairs, with_a: int, with_b: int, sizes: tuple[float, float, float], ab: float
 ) -> int:
     """Fold a neighbour's two pairs by Theorem 4 into the one with the lower id, and return that."""
-    (a, b, c), costs = sizes, pairs.tournament.cost
+    a, b, c = sizes
     one, other = pairs.records[with_a], pairs.records[with_b]
-    cost = lance_williams(a, b, c, costs[with_a], costs[with_b], ab)
+    cost = lance_williams(a, b, c, one["cost"], other["cost"], ab)
     exact = lance_williams(a, b, c, one["exact"], other["exact"], ab)
     weight, state = one["weight"] + other["weight"], min(one["state"], other["state"])
     if state == COMPUTED and exact < ab / 100:  # The subtraction has lost digits.
@@ -221,6 +225,6 @@ def _combine(
     kept = min(with_a, with_b)
     record = pairs.records[kept]
     record["exact"], record["weight"], record["state"] = exact, weight, state
-    set_cost(pairs.tournament, kept, cost)
+    set_cost(pairs.tournament, pairs.records, kept, cost)
     _remove(pairs, max(with_a, with_b))
     return kept

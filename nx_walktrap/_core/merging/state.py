@@ -1,5 +1,6 @@
 """The state of the Ward loop: how it starts, and the tree that it leaves."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, kernel
 
 from ..graph import Graph
+from ..records import ROUNDING
 from .pairs import Pairs, empty_pairs, fill_pairs
 
 TreeFields = tuple[Longs, Floats, float, Floats, Floats, int]  # those of `Tree` but the last
@@ -26,6 +28,7 @@ class Ward(NamedTuple):
     expected: Floats  # (n + 1,) the same for its sum of a squared
     total: float  # the sum of the strengths, or 1 if that is 0
     strict: bool
+    rounding: float  # for `tie_limit`
 
 
 class Forecast(NamedTuple):
@@ -43,8 +46,10 @@ def no_forecast() -> Forecast:
 
 
 @allocator
-def start_ward(graph: Graph, squared_distances: Floats, behind: Ints, strict: bool) -> Ward:
-    """Set up a run from r squared across each edge, and the lines of `leaves.line_up`."""
+def start_ward(
+    graph: Graph, squared_distances: Floats, behind: Ints, strict: bool, least_square: float
+) -> Ward:
+    """Set up a run from r squared across each edge, the queues of leaves, and the least |y|^2."""
     n, m = len(graph.degree), len(graph.low)
     total = graph.strength.sum()
     ward = Ward(
@@ -57,6 +62,7 @@ def start_ward(graph: Graph, squared_distances: Floats, behind: Ints, strict: bo
         np.zeros(n + 1),
         total if total else 1.0,
         strict,
+        ROUNDING * math.sqrt(max(least_square, 0.0)),
     )
     _fill(ward, graph, squared_distances)
     return ward

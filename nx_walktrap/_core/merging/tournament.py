@@ -1,9 +1,12 @@
-"""The costs of all pairs in a tournament tree, which finds the next pair to merge.
+"""A tournament tree over the pairs, which finds the next pair to merge.
 
-The rule for ties is the same here and in `plain.py`: every cost within a factor 1 + TIE of the
-least is tied with it, and of those the pair with the lowest id goes first. A heap cannot apply
-that rule, because being nearly equal is not transitive. Here the leaves are the pairs in the order
-of their ids, and each node holds the least cost below it, so one descent finds the winner.
+The rule for ties is the same here and in `plain.py`: every cost up to `tie_limit` of the least is
+tied with it, and of those the pair with the lowest id goes first. A heap cannot apply that rule,
+because being nearly equal is not transitive. Here the leaves are the pairs in the order of their
+ids, and each node holds a lower bound on the costs below it, so one descent finds the winner.
+
+A cost that rises leaves the bounds above it as they are. They are mended when a descent finds no
+pair that meets them, which for most pairs never happens.
 """
 
 import math
@@ -11,104 +14,122 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Floats, Longs
+from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.jit import allocator, helper, inline
 from nx_walktrap._runtime.lanes import WIDTH, empty_lanes, load, prefetch, store
 
 from ..records import TIE
 
-_CHILDREN = 8  # of a node: their costs fill one cache line
+CHILDREN = 8  # of a node: their bounds fill one cache line
+NO_PAIR = -1
 
 
 class Tournament(NamedTuple):
-    """Node i of level k is `cost[level[k] + i]`, the minimum of nodes 8i to 8i + 7 of level k - 1.
+    """Node i of level k is `bound[level[k] + i]`, over nodes 8i to 8i + 7 of level k - 1.
 
-    Level 0 holds the pairs, and the last level the root. A pair that does not compete has the cost
-    infinity.
+    Node i of level 0 is over the pairs 8i to 8i + 7, and the last level is the root. The functions
+    here also take the pairs' `records`, padded to a multiple of 8, whose "cost" is infinity for a
+    pair that does not compete.
     """
 
-    cost: Floats
+    bound: Floats
     level: Longs
 
 
 @allocator
 def empty_tournament(pairs: int) -> Tournament:
     """Allocate for so many pairs, none of which competes yet."""
-    level, levels, nodes = np.zeros(16, np.int64), 1, max(pairs, 2)
+    level, levels, nodes = np.zeros(16, np.int64), 1, max(pairs // CHILDREN, 2)
     while nodes > 1:
-        nodes = (nodes + _CHILDREN - 1) // _CHILDREN
-        level[levels] = level[levels - 1] + nodes * _CHILDREN
+        nodes = (nodes + CHILDREN - 1) // CHILDREN
+        level[levels] = level[levels - 1] + nodes * CHILDREN
         levels += 1
     lanes = level[levels - 1] // WIDTH + 1
-    cost = empty_lanes(lanes, np.float64).reshape(lanes * WIDTH)
-    cost[:] = math.inf
-    return Tournament(cost, level[:levels])
+    bound = empty_lanes(lanes, np.float64).reshape(lanes * WIDTH)
+    bound[:] = math.inf
+    return Tournament(bound, level[:levels])
+
+
+@inline
+def set_cost(tournament: Tournament, records: Array, pair: int, cost: float) -> None:
+    """Change a pair's cost, and lower the bounds above it as far as needed."""
+    bound, level = tournament
+    records[pair]["cost"], node = cost, pair
+    for k in range(len(level)):
+        node >>= 3
+        if cost >= load(bound, load(level, k) + node):
+            break
+        store(bound, load(level, k) + node, cost)
+
+
+@inline
+def prefetch_pair(tournament: Tournament, records: Array, pair: int) -> None:
+    """Start fetching what `set_cost` reads. A record may reach into the next cache line."""
+    prefetch(records, pair)
+    prefetch(records, pair + 1)
+    prefetch(tournament.bound, pair >> 3)
+
+
+@inline
+def lowest_bound(tournament: Tournament) -> float:
+    """Return the root."""
+    return float(load(tournament.bound, load(tournament.level, len(tournament.level) - 1)))
+
+
+@inline
+def tie_limit(least: float, rounding: float) -> float:
+    """Return the highest cost that ties with `least`. `rounding` is ROUNDING |y|."""
+    return least + TIE * abs(least) + rounding * math.sqrt(abs(least))
 
 
 @helper
-def fill_levels(tournament: Tournament) -> None:
-    """Compute every inner node, after costs were written straight into level 0."""
-    cost, level = tournament
-    for k in range(1, len(level)):
-        for node in range((level[k] - level[k - 1]) // _CHILDREN):
-            cost[level[k] + node] = _least_of(cost, level[k - 1] + node * _CHILDREN)
+def cheapest(tournament: Tournament, records: Array, rounding: float) -> tuple[int, float]:
+    """Return the pair that goes first, or NO_PAIR; and the least cost."""
+    while lowest_bound(tournament) < math.inf:
+        least = lowest_bound(tournament)
+        pair = first_at_most(tournament, records, tie_limit(least, rounding))
+        # The root is only a bound, until some pair is seen to have that cost.
+        if pair != NO_PAIR and (
+            records[pair]["cost"] == least or first_at_most(tournament, records, least) != NO_PAIR
+        ):
+            return pair, least
+    return NO_PAIR, math.inf
 
 
-@inline
-def _least_of(cost: Floats, first: int) -> float:
-    least: float = load(cost, first)
-    for child in range(1, _CHILDREN):
-        other = load(cost, first + child)
-        least = other if other < least else least
-    return least
+@helper
+def first_at_most(tournament: Tournament, records: Array, limit: float) -> int:
+    """Descend to the lowest pair whose cost is at most `limit`, which the root must be.
 
-
-@inline
-def set_cost(tournament: Tournament, pair: int, new: float) -> None:
-    """Change a pair's cost. Most changes leave its parent as it is, and so take constant time."""
-    cost, level = tournament
-    old, node = load(cost, pair), pair
-    store(cost, pair, new)
-    for k in range(1, len(level)):
-        node >>= 3
-        parent = load(cost, load(level, k) + node)
-        if new >= parent:
-            if old > parent:
-                break
-            new = _least_of(cost, load(level, k - 1) + node * _CHILDREN)
-            if new == parent:
-                break
-        store(cost, load(level, k) + node, new)
-        old = parent
-
-
-@inline
-def prefetch_cost(tournament: Tournament, pair: int) -> None:
-    """Start fetching what `set_cost` reads."""
-    prefetch(tournament.cost, pair)
-    prefetch(tournament.cost, load(tournament.level, 1) + (pair >> 3))
-
-
-@inline
-def least_cost(tournament: Tournament) -> float:
-    """Return the root."""
-    return float(load(tournament.cost, load(tournament.level, len(tournament.level) - 1)))
-
-
-@inline
-def tie_limit(least: float) -> float:
-    """Return the highest cost that ties with `least`."""
-    return least + TIE * abs(least)
-
-
-@inline
-def first_at_most(tournament: Tournament, limit: float) -> int:
-    """Return the lowest pair whose cost is at most `limit`. There must be one."""
-    cost, level = tournament
+    If the bounds lead to no such pair, mend them and return NO_PAIR.
+    """
+    bound, level = tournament
     node = 0
     for k in range(len(level) - 2, -1, -1):
-        first, winner = load(level, k) + node * _CHILDREN, 0
-        for child in range(_CHILDREN - 1, -1, -1):
-            winner = child if load(cost, first + child) <= limit else winner
-        node = node * _CHILDREN + winner
-    return node
+        first, winner = load(level, k) + node * CHILDREN, 0
+        for child in range(CHILDREN - 1, -1, -1):
+            winner = child if load(bound, first + child) <= limit else winner
+        node = node * CHILDREN + winner
+    for pair in range(node * CHILDREN, (node + 1) * CHILDREN):
+        if records[pair]["cost"] <= limit:
+            return pair
+    mend(tournament, records, node * CHILDREN)
+    return NO_PAIR
+
+
+@helper
+def mend(tournament: Tournament, records: Array, pair: int) -> None:
+    """Make the bounds above a pair as high as the costs and bounds below them allow."""
+    bound, level = tournament
+    node, least = pair >> 3, math.inf
+    for other in range(node * CHILDREN, (node + 1) * CHILDREN):
+        least = min(least, records[other]["cost"])
+    store(bound, node, least)
+    for k in range(1, len(level)):
+        node >>= 3
+        first, least = load(level, k - 1) + node * CHILDREN, math.inf
+        for child in range(CHILDREN):
+            other_bound = load(bound, first + child)
+            least = other_bound if other_bound < least else least
+        if least == load(bound, load(level, k) + node):
+            break
+        store(bound, load(level, k) + node, least)

@@ -9,7 +9,7 @@ from nx_walktrap._runtime.jit import kernel
 
 from .leaves import LAST
 from .pairs import ESTIMATED, Pairs
-from .tournament import first_at_most, least_cost, set_cost, tie_limit
+from .tournament import NO_PAIR, cheapest, set_cost
 
 _NO_RANK = 2**63 - 1
 
@@ -25,37 +25,37 @@ def _search(pairs: Pairs, found: Ints, taken: Ints, costs: Floats) -> int:
     """Take pairs out of the tournament in their order, and put them back."""
     count, searched = 1, 0
     while count < len(found) and searched < len(taken):
-        least = least_cost(pairs.tournament)
-        if least == math.inf:
+        pair = cheapest(pairs.tournament, pairs.records, 0.0)[0]
+        if pair == NO_PAIR:
             break
-        pair = first_at_most(pairs.tournament, tie_limit(least))
-        taken[searched], costs[searched] = pair, pairs.tournament.cost[pair]
+        taken[searched], costs[searched] = pair, pairs.records[pair]["cost"]
         searched += 1
-        set_cost(pairs.tournament, pair, math.inf)
+        pairs.records[pair]["cost"] = math.inf
         if pair != found[0] and pairs.records[pair]["state"] == ESTIMATED:
             found[count] = pair
             count += 1
     for at in range(searched):
-        set_cost(pairs.tournament, taken[at], costs[at])
+        set_cost(pairs.tournament, pairs.records, taken[at], costs[at])
     return count
 
 
 def next_communities(pairs: Pairs, urgent: list[int]) -> Longs:
     """List the communities that have pairs: the `urgent` ones, then by their cheapest pair."""
     ranks = np.full(len(pairs.size), _NO_RANK, np.int64)
-    _rank(pairs, pairs.tournament.cost.view(np.int64), ranks)
+    _rank(pairs, ranks)
     ranks[urgent] = -1
     live = np.flatnonzero(ranks < _NO_RANK)
     return live[ranks[live].argsort()]
 
 
 @kernel
-def _rank(pairs: Pairs, cost_bits: Longs, ranks: Longs) -> None:
+def _rank(pairs: Pairs, ranks: Longs) -> None:
     for pair in range(len(pairs.records)):
-        if pairs.tournament.cost[pair] < math.inf:
+        if pairs.records[pair]["cost"] < math.inf:
             # The bits of positive floats sort as the floats do. Round them to six digits, and put
             # the pair in the 30 bits that this frees, as ties are settled.
-            rank = (max(cost_bits[pair], 0) + 2**29) >> 30 << 30 | pair
+            bits = np.float64(pairs.records[pair]["cost"]).view(np.int64)
+            rank = (max(int(bits), 0) + 2**29) >> 30 << 30 | pair
             for community in (pairs.records[pair]["low"], pairs.records[pair]["high"]):
                 ranks[community] = min(ranks[community], rank)
     for leaf, following in enumerate(pairs.behind):

@@ -1,14 +1,12 @@
 """Ward's method on adjacent communities (section 4.1), for any source of distances."""
 
-import math
-
 from nx_walktrap._runtime.jit import inline, kernel
 from nx_walktrap._runtime.lanes import prefetch
 
 from .pairs import ESTIMATED, EXACT, merge_pairs, replace_estimate, set_exact
 from .source import FOUND, Source, expect, squared_distance, unite
 from .state import Forecast, Ward
-from .tournament import first_at_most, least_cost, prefetch_cost, tie_limit
+from .tournament import NO_PAIR, cheapest, first_at_most, prefetch_pair
 
 # Why `advance` returned. A positive status is the source's, for a distance that it does not have.
 FINISHED, PAUSED = -1, -2
@@ -24,14 +22,16 @@ def advance(
     """
     pairs, counts = ward.pairs, ward.counts[0]
     while budget >= 0 and counts["merges"] < last_merge:
-        least = least_cost(pairs.tournament)
-        if least == math.inf:
+        pair, least = cheapest(pairs.tournament, pairs.records, ward.rounding)
+        if pair == NO_PAIR:
             return FINISHED, 0
         _prefetch(ward, source, forecast, least)
-        # Strict estimates are lower bounds, and ties must be judged against the least exact cost.
-        pair = first_at_most(pairs.tournament, least if ward.strict else tie_limit(least))
-        if ward.strict and pairs.records[pair]["state"] == EXACT:
-            pair = first_at_most(pairs.tournament, tie_limit(least))
+        if ward.strict and pairs.records[pair]["cost"] != least:
+            # Strict estimates are lower bounds, and ties are judged against the least exact cost.
+            lowest = NO_PAIR
+            while lowest == NO_PAIR:
+                lowest = first_at_most(pairs.tournament, pairs.records, least)
+            pair = pair if pairs.records[lowest]["state"] == EXACT else lowest
 
         record = pairs.records[pair]
         a, b = record["low"], record["high"]
@@ -55,7 +55,7 @@ def _merge(ward: Ward, source: Source, pair: int) -> None:
     """Record the merge and what it adds to modularity (section 4.3), and update the pairs."""
     record, size, step = ward.pairs.records[pair], ward.pairs.size, ward.counts[0]["merges"]
     a, b, merged = record["low"], record["high"], len(ward.costs) + step
-    cost = ward.pairs.tournament.cost[pair]
+    cost = ward.pairs.records[pair]["cost"]
     ward.merges[step, 0], ward.merges[step, 1], ward.costs[step] = a, b, cost
     ward.share[merged] = ward.share[a] + ward.share[b]
     ward.inside[step + 1] = 2 * record["weight"] / ward.total
@@ -72,8 +72,9 @@ def _prefetch(ward: Ward, source: Source, forecast: Forecast, least: float) -> N
     coming, at = forecast.pair, forecast.position[0]
     while at + 12 < len(coming) and forecast.cost[at] < least:
         at += 1
-        prefetch(pairs.records, coming[at + 11])
-        prefetch_cost(pairs.tournament, coming[at + 11])
+        prefetch_pair(pairs.tournament, pairs.records, coming[at + 11])
+        for sibling in range(coming[at + 11] & ~7, (coming[at + 11] | 7) + 2):
+            prefetch(pairs.records, sibling)
         record = pairs.records[coming[at + 7]]
         if record["state"] == EXACT or record["state"] == ESTIMATED:
             for community in (record["low"], record["high"]):

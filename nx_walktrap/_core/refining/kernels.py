@@ -6,6 +6,8 @@ from . import passes
 
 contract = kernel(passes.contract)
 find_components = kernel(passes.find_components)
+find_homes = kernel(passes.find_homes)
+weight_inside = kernel(passes.weight_inside)
 list_neighbours = kernel(passes.list_neighbours)
 move_nodes = kernel(passes.move_nodes)
 order_leaves = kernel(passes.order_leaves)

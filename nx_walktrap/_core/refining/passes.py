@@ -4,9 +4,10 @@ Each is written so that Python can run it as it stands, with the same result as 
 graph does not wait for compiling. Arrays are the caller's, and no pass calls another.
 """
 
+import math
 from typing import NamedTuple
 
-from nx_walktrap._runtime.arrays import Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 
 
 class Level(NamedTuple):
@@ -52,10 +53,13 @@ def list_neighbours(tails: Ints, heads: Ints, weights: Floats, level: Level, end
             ends[b] += 1
 
 
-def move_nodes(level: Level, label: Ints, resolution: float, most: int, scratch: Scratch) -> None:
-    """Move nodes to the community that gains most, or out alone, for as long as any gains.
+def move_nodes(
+    level: Level, label: Ints, is_pinned: Array, resolution: float, most: int, scratch: Scratch
+) -> None:
+    """Move nodes to the community that gains most modularity, for as long as any gains.
 
     No community grows beyond `most` vertices. A node is tried again only if a neighbour moved.
+    If `is_pinned` is empty, a node may also leave to be alone; else those that it marks stay.
     """
     start, neighbour, weight, strength, size = level
     link, linked, held, filled, queue, is_queued = scratch
@@ -69,6 +73,8 @@ def move_nodes(level: Level, label: Ints, resolution: float, most: int, scratch:
     while waiting:
         node = queue[head]
         head, waiting, is_queued[node] = head + 1 if head + 1 < n else 0, waiting - 1, 0
+        if len(is_pinned) and is_pinned[node]:
+            continue
         count, old, pull = 0, label[node], resolution * strength[node]
         for at in range(start[node], start[node + 1]):
             other = label[neighbour[at]]
@@ -83,7 +89,7 @@ def move_nodes(level: Level, label: Ints, resolution: float, most: int, scratch:
             offer, link[other] = link[other] - pull * held[other], -1.0
             if offer > gain and other != old and filled[other] + size[node] <= most:
                 best, gain = other, offer
-        if gain < 0 and filled[old] > size[node]:
+        if gain < 0 and filled[old] > size[node] and not len(is_pinned):
             while filled[empty]:
                 empty = empty + 1 if empty + 1 < n else 0
             best = empty
@@ -96,6 +102,48 @@ def move_nodes(level: Level, label: Ints, resolution: float, most: int, scratch:
                 if not is_queued[other] and label[other] != best:
                     queue[(head + waiting) % n], is_queued[other] = other, 1
                     waiting += 1
+
+
+def find_homes(level: Level, label: Ints, resolution: float, most: int, scratch: Scratch) -> None:
+    """Give each node labelled -1 the neighbouring community with room that gains most."""
+    start, neighbour, weight, strength, size = level
+    link, linked, held, filled, _, _ = scratch
+    held[:], filled[:] = 0.0, 0
+    for node in range(len(label)):
+        if label[node] >= 0:
+            held[label[node]] += strength[node]
+            filled[label[node]] += size[node]
+    has_moved = True
+    while has_moved:  # A node may touch only others that have no home yet.
+        has_moved = False
+        for node in range(len(label)):
+            count, gain = 0, -math.inf
+            for at in range(start[node], start[node + 1] if label[node] < 0 else 0):
+                other = label[neighbour[at]]
+                if other >= 0:
+                    if link[other] < 0:
+                        link[other], linked[count] = 0.0, other
+                        count += 1
+                    link[other] += weight[at]
+            for at in range(count):
+                other = linked[at]
+                offer, link[other] = link[other] - resolution * strength[node] * held[other], -1.0
+                if offer > gain and filled[other] + size[node] <= most:
+                    label[node], gain = other, offer
+            if gain > -math.inf:
+                held[label[node]] += strength[node]
+                filled[label[node]] += size[node]
+                has_moved = True
+
+
+def weight_inside(level: Level, label: Ints) -> float:
+    """Add up the entries whose two nodes have one label."""
+    inside = 0.0
+    for node in range(len(label)):
+        for at in range(level.start[node], level.start[node + 1]):
+            if label[level.neighbour[at]] == label[node]:
+                inside += level.weight[at]
+    return inside
 
 
 def split_afresh(

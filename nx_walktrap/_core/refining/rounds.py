@@ -13,10 +13,12 @@ from nx_walktrap._runtime.progress import Progress
 
 from ..records import Edges, Settings
 from . import passes
-from .passes import Level, Scratch
+from .mover import Mover, empty_level, renumber
+from .nodes import move_single_nodes
+from .passes import Level
 
 _FEWER = 4  # Each level of the tree has so many times fewer subtrees than the one below.
-# Rounds are as many as visit so many edges and vertices, within these bounds.
+# A small graph gets more rounds: enough to visit so many edges and vertices, within these bounds.
 _VISITS, _LEAST_ROUNDS, _MOST_ROUNDS = 250_000, 3, 6
 _PLAIN_VISIT = 6e-6  # seconds
 
@@ -32,7 +34,9 @@ class Refinement(compiling.Job):
         resolution: float,
         most: int,
         settings: Settings,
+        is_nodes_only: bool = False,
     ) -> None:
+        self._is_nodes_only = is_nodes_only
         self._edges, self._merges, self._kept = edges, merges, kept
         self._resolution, self._most, self.progress = resolution, most, settings.progress
         self._visits = edges.n + len(edges.tails)
@@ -56,89 +60,61 @@ class Refinement(compiling.Job):
         place, joined = np.full(n + len(merges), -1, np.int64), np.full(n, -1, np.int64)
         run.order_leaves(merges, np.ones_like(place), place, joined)
         # In the order of the leaves, subtrees are ranges and neighbours stay in the cache.
-        place32, level = place[:n].astype(np.int32), _empty_level(n, 2 * len(tails), 1)
+        place32, level = place[:n].astype(np.int32), empty_level(n, 2 * len(tails), 1)
         weights = self._edges.relative_weights()
         weights /= 2 * weights.sum() or 1.0
         run.list_neighbours(place32[tails], place32[heads], weights, level, place[:n])
-        mover = _Mover(run, n, self._resolution, self._most)
+        mover = Mover(run, n, self._resolution, self._most)
+        # The merge that brings each leaf to the one before it; n if the cut keeps them apart.
+        joined = np.where(np.append(self._kept, False)[joined], joined, n)
+        if self._is_nodes_only:
+            cut = (joined == n).cumsum(dtype=np.int32) - np.int32(1)
+            return move_single_nodes(mover, level, cut)[place32]
         with closing(Progress(self.progress)) as progress:
             progress.begin("refining", 1 + self._rounds)
-            # When two neighbouring leaves come together, if they do within the cut.
-            label = mover.down_the_tree(
-                level, np.where(np.append(self._kept, False)[joined], joined, n)
-            )
+            label = _down_the_tree(mover, level, joined)
             for done in range(1, 1 + self._rounds):
                 progress.reach(done)
                 if time.monotonic() > deadline:
                     raise compiling.OverdueError
-                label = mover.afresh(level, label, done)
+                label = _afresh(mover, level, label, done)
             progress.reach(1 + self._rounds)
         mover.move(level, label)
-        part = np.full(n, -1, np.int32)
-        run.find_components(level, label, part, np.empty(n, np.int32))
-        return part[place32]
+        return mover.components(level, label)[place32]
 
 
-def _empty_level(n: int, entries: int, size: int) -> Level:
-    neighbours = np.empty(entries, np.int32), np.empty(entries)
-    return Level(np.zeros(n + 1, np.int64), *neighbours, np.zeros(n), np.full(n, size, np.int32))
+def _down_the_tree(mover: Mover, level: Level, joined: Longs) -> Ints:
+    """Move subtrees, from the cut's own down to the level's nodes."""
+    n, steps = len(joined), np.sort(joined[joined < len(joined)])
+    levels, parts, taken = [level], [], 0
+    while taken < len(steps):
+        taken = min(n - (n - taken) // _FEWER, len(steps))
+        is_first = joined > steps[taken - 1]
+        parts.append(is_first.cumsum(dtype=np.int32) - np.int32(1))
+        levels.append(mover.contract(levels[-1], parts[-1]))
+        joined = joined[is_first]
+    label = np.arange(len(joined), dtype=np.int32)
+    while parts:
+        mover.move(levels.pop(), label)
+        label = label[parts.pop()]
+    return label
 
 
-def _renumber(label: Ints) -> Ints:
-    is_used = np.zeros(int(label.max()) + 1, bool)
-    is_used[label] = True
-    number: Ints = is_used.cumsum(dtype=np.int32) - np.int32(1)
-    return number[label]
-
-
-class _Mover:
-    def __init__(self, run: Any, n: int, resolution: float, most: int) -> None:
-        self._run, self._resolution, self._most = run, resolution, most
-        linked, size, queue, flag = np.empty((4, n), np.int32)
-        self._scratch = Scratch(np.full(n, -1.0), linked, np.empty(n), size, queue, flag)
-
-    def move(self, level: Level, label: Ints) -> None:
-        self._run.move_nodes(level, label, self._resolution, self._most, self._scratch)
-
-    def _contract(self, level: Level, part: Ints) -> Level:
-        coarse = _empty_level(int(part.max()) + 1, int(level.start[-1]), 0)
-        self._run.contract(level, part, coarse, self._scratch)
-        return coarse
-
-    def down_the_tree(self, level: Level, joined: Longs) -> Ints:
-        """Move subtrees, from the cut's own down to the level's nodes."""
-        n, steps = len(joined), np.sort(joined[joined < len(joined)])
-        levels, parts, taken = [level], [], 0
-        while taken < len(steps):
-            taken = min(n - (n - taken) // _FEWER, len(steps))
-            is_first = joined > steps[taken - 1]
-            parts.append(is_first.cumsum(dtype=np.int32) - np.int32(1))
-            levels.append(self._contract(levels[-1], parts[-1]))
-            joined = joined[is_first]
-        label = np.arange(len(joined), dtype=np.int32)
-        while parts:
-            self.move(levels.pop(), label)
-            label = label[parts.pop()]
-        return label
-
-    def afresh(self, level: Level, label: Ints, turn: int) -> Ints:
-        """Move nodes, make groups of them, move those, and so on while groups form."""
-        parts = []
-        while True:
-            self.move(level, label)
-            n, part = len(label), np.empty_like(label)
-            stride = _stride(n, turn)
-            self._run.split_afresh(level, label, self._resolution, stride, part, self._scratch)
-            part = _renumber(part)
-            if (count := int(part.max()) + 1) == n:
-                break
-            coarse = np.empty(count, np.int32)
-            coarse[part] = label
-            level, label = self._contract(level, part), _renumber(coarse)
-            parts.append(part)
-        for part in reversed(parts):
-            label = label[part]
-        return label
+def _afresh(mover: Mover, level: Level, label: Ints, turn: int) -> Ints:
+    """Move nodes, make groups of them, move those, and so on while groups form."""
+    parts = []
+    while True:
+        mover.move(level, label)
+        part = mover.split(level, label, _stride(len(label), turn))
+        if (count := int(part.max()) + 1) == len(label):
+            break
+        coarse = np.empty(count, np.int32)
+        coarse[part] = label
+        level, label = mover.contract(level, part), renumber(coarse)
+        parts.append(part)
+    for part in reversed(parts):
+        label = label[part]
+    return label
 
 
 def _stride(n: int, turn: int) -> int:

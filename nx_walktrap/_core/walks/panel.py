@@ -1,7 +1,8 @@
-"""Walking a lane's worth of vectors at once (sections 3.3 and 3.4).
+"""Walking 16 vectors at once (sections 3.3 and 3.4).
 
-A panel is an n x lane matrix. While its walks have reached few rows, a step pushes from
-those; once they are widespread, each row pulls from its neighbours.
+A panel is an (n, 16) matrix: each column is a vector, and each row a lane. While the walks have
+reached few rows, a step pushes from those; once they are widespread, each row pulls from its
+neighbours.
 """
 
 from typing import NamedTuple
@@ -25,12 +26,16 @@ from nx_walktrap._runtime.run import Run
 from .transition import Transition
 
 BYTES_PER_ROW = 3 * LANE_BYTES + 12
-# The places in `Panel.counts`. The last two add up entries multiplied and steps pulled.
-SEEDS, REACHED, WORK, PULLS = 0, 1, 2, 3
-# Pushing along an entry costs about as much as pulling along this many.
-_PUSH_COST = 2
-TASK_WORK = 3_000_000  # entries
-MULTIPLY = 1.3e-9  # seconds for one entry of S times a lane, on two cores
+_COUNTS = np.dtype(
+    [
+        ("seeds", np.int64),
+        ("reached", np.int64),
+        ("work", np.int64),  # entries of S multiplied, so far
+        ("pulls", np.int64),  # steps that were pulled, so far
+    ]
+)
+_PUSH_COST = 2  # Pushing along an entry costs about as much as pulling along this many.
+TASK_WORK = 3_000_000  # entries, for a task that is worth handing to a thread
 _AHEAD, _LONG_ROW = 256, 48  # entries
 _CACHED_ROWS = 16_384  # In a larger panel, the lanes that short rows read are fetched ahead.
 ALL = 2**31 - 1  # as the rows wanted
@@ -42,6 +47,11 @@ class Walk(NamedTuple):
     matrix: Transition
     coefficients: Floats  # from the power 0 up
     halt: Longs  # set to abandon the work
+
+    @property
+    def steps(self) -> int:
+        """The degree of the polynomial."""
+        return len(self.coefficients) - 1
 
     @property
     def is_brief(self) -> bool:
@@ -57,12 +67,12 @@ class Panel(NamedTuple):
     """One thread's workspace. Only reached rows hold meaningful values."""
 
     result: Array
-    spare: Array  # in whole squares
+    spare: Array  # padded to a multiple of 16 rows
     seeds: Array  # the starting values of `seed_rows`
     seed_rows: Ints
     rows: Ints  # those reached
     mark: Ints  # of each row: 0 if not reached; for a seed, before the walk, its place plus 1
-    counts: Longs
+    counts: Array  # (1,) of _COUNTS
 
 
 @allocator
@@ -75,27 +85,27 @@ def empty_panel(n: int) -> Panel:
         np.empty(n, np.int32),
         np.empty(n, np.int32),
         np.zeros(n, np.int32),
-        np.zeros(4, np.int64),
+        np.zeros(1, _COUNTS),
     )
 
 
 @helper
 def clear(panel: Panel) -> None:
     """Forget the last walk."""
-    for row in panel.rows[: panel.counts[REACHED]]:
+    for row in panel.rows[: panel.counts[0]["reached"]]:
         panel.mark[row] = 0
-    panel.counts[SEEDS] = panel.counts[REACHED] = 0
+    panel.counts[0]["seeds"] = panel.counts[0]["reached"] = 0
 
 
 @inline
-def seed(panel: Panel, row: int, lane: int, value: float) -> None:
-    """Add `value` to the starting vector number `lane`, at `row`."""
+def seed(panel: Panel, row: int, column: int, value: float) -> None:
+    """Add `value` to an entry of the starting vectors."""
     if not panel.mark[row]:
-        place = panel.counts[SEEDS]
+        place = panel.counts[0]["seeds"]
         panel.seed_rows[place] = panel.rows[place] = row
-        panel.mark[row] = panel.counts[SEEDS] = panel.counts[REACHED] = place + 1
+        panel.mark[row] = panel.counts[0]["seeds"] = panel.counts[0]["reached"] = place + 1
         store(panel.seeds, place, zero(panel.seeds))
-    panel.seeds[panel.mark[row] - 1, lane] += value
+    panel.seeds[panel.mark[row] - 1, column] += value
 
 
 @helper
@@ -107,7 +117,7 @@ def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
     matrix, steps, n = walk.matrix, len(walk.coefficients) - 1, len(panel.rows)
     now, then = (panel.spare, panel.result) if steps % 2 else (panel.result, panel.spare)
     first, stop = n, 0
-    for place in range(panel.counts[SEEDS]):
+    for place in range(panel.counts[0]["seeds"]):
         row = panel.seed_rows[place]
         store(now, row, load(panel.seeds, place) * walk.coefficients[steps])
         first, stop = min(first, matrix.span[row, 0]), max(stop, matrix.span[row, 1])
@@ -119,17 +129,17 @@ def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
             return
         earlier = volume
         if not widespread:
-            for row in panel.rows[counted : panel.counts[REACHED]]:
+            for row in panel.rows[counted : panel.counts[0]["reached"]]:
                 volume += matrix.start[row + 1] - matrix.start[row]
-            counted = panel.counts[REACHED]
+            counted = panel.counts[0]["reached"]
         if widespread or _PUSH_COST * volume > everything:
             if not widespread:
                 _reach_all(panel, now, first, stop)
             needed = rank[power * n :]
             pull(matrix, first, stop, now, then, needed, wanted if len(needed) else ALL)
             widespread = True
-            panel.counts[WORK] += everything
-            panel.counts[PULLS] += 1
+            panel.counts[0]["work"] += everything
+            panel.counts[0]["pulls"] += 1
         else:
             # If the walk goes on growing as it did, it will be nearly everywhere.
             widespread = power < steps - 1 and float(volume) * volume > float(earlier) * everything
@@ -137,14 +147,48 @@ def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
                 _push_everywhere(matrix, panel, first, stop, now, then)
             else:
                 _push(matrix, panel, now, then)
-            panel.counts[WORK] += _PUSH_COST * volume
+            panel.counts[0]["work"] += _PUSH_COST * volume
         now, then = then, now
         if walk.coefficients[power]:
-            for place in range(panel.counts[SEEDS]):
+            for place in range(panel.counts[0]["seeds"]):
                 row = panel.seed_rows[place]
                 store(
                     now, row, load(now, row) + load(panel.seeds, place) * walk.coefficients[power]
                 )
+
+
+@helper
+def restart_without(basis: Floats, span: Ints, panel: Panel) -> None:
+    """Make the seeds the last walk's result less its slow modes: (I - Q Q^T) `result`.
+
+    `basis` is Q as (blocks, n, 16). It is taken out twice, since the rounding of the first time
+    leaves a part of it that is as large as epsilon times the whole result.
+    """
+    values, parts, first, stop = panel.result, panel.spare, len(panel.rows), 0
+    for row in panel.seed_rows[: panel.counts[0]["seeds"]]:
+        first, stop = min(first, span[row, 0]), max(stop, span[row, 1])
+    _reach_all(panel, values, first, stop)
+    begin = first
+    while begin < stop:  # one component at a time
+        end = span[begin, 1]
+        for turn in range(2 * len(basis)):
+            block = basis[turn % len(basis)]
+            for mode in range(WIDTH):
+                store(parts, mode, zero(parts))
+            for row in range(begin, end):
+                lane = load(values, row)
+                for mode in range(WIDTH):
+                    store(parts, mode, multiply_add(lane, block[row, mode], load(parts, mode)))
+            for row in range(begin, end):
+                lane = zero(parts)
+                for mode in range(WIDTH):
+                    lane = multiply_add(load(parts, mode), block[row, mode], lane)
+                store(values, row, load(values, row) - lane)
+        begin = end
+    for row in range(first, stop):
+        panel.seed_rows[row - first] = row
+        store(panel.seeds, row - first, load(values, row))
+    panel.counts[0]["seeds"] = stop - first
 
 
 def widen(matrix: Transition, rank: Ints) -> Ints:
@@ -170,7 +214,7 @@ def _reach_all(panel: Panel, values: Array, first: int, stop: int) -> None:
         if not load(panel.mark, row):
             store(panel.mark, row, 1)
             store(values, row, zero(values))
-    panel.counts[REACHED] = stop - first
+    panel.counts[0]["reached"] = stop - first
 
 
 @helper
@@ -213,12 +257,12 @@ def _push_everywhere(
                 store(then, other, load(then, other) + lane * load(matrix.value, at))
         store(panel.mark, row, 1)
         store(panel.rows, row - first, row)
-    panel.counts[REACHED] = stop - first
+    panel.counts[0]["reached"] = stop - first
 
 
 @helper
 def _push(matrix: Transition, panel: Panel, now: Array, then: Array) -> None:
-    count = panel.counts[REACHED]
+    count = panel.counts[0]["reached"]
     sources = panel.rows[:count]
     for row in sources:
         store(then, row, zero(then))
@@ -232,27 +276,35 @@ def _push(matrix: Transition, panel: Panel, now: Array, then: Array) -> None:
                 store(then, other, share)
                 panel.mark[other], panel.rows[count] = 1, other
                 count += 1
-    panel.counts[REACHED] = count
+    panel.counts[0]["reached"] = count
 
 
 @kernel
-def walk_from(walk: Walk, panel: Panel, rows: Ints) -> None:
-    """Walk from up to 16 rows, one in each lane."""
+def try_panel(walk: Walk, panel: Panel, rows: Ints) -> tuple[int, int, int, int, int]:
+    """Walk from up to 16 rows, and count what that took and gave.
+
+    That is: the work, the steps pulled, the rows that are not zero, the entries that are not zero,
+    and the entries of S in the rows reached.
+    """
+    counts, start = panel.counts[0], walk.matrix.start
     clear(panel)
-    for lane in range(len(rows)):
-        seed(panel, rows[lane], lane, 1.0)
+    counts["work"] = counts["pulls"] = filled = entries = volume = 0
+    for column in range(len(rows)):
+        seed(panel, rows[column], column, 1.0)
     propagate(walk, panel, panel.mark, ALL)
+    for row in panel.rows[: panel.counts[0]["reached"]]:
+        before = entries
+        for column in range(WIDTH):
+            entries += panel.result[row, column] != 0
+        filled += entries > before
+        volume += start[row + 1] - start[row]
+    return counts["work"], counts["pulls"], filled, entries, volume
 
 
 def share_matrix(run: Run, matrix: Transition) -> None:
     """Give the cluster, if there is one, the matrix that batches will walk on."""
     if run.cluster:
         run.cluster.keep(matrix, BYTES_PER_ROW * len(matrix.scale) + 24 * len(matrix.column))
-
-
-def panel_seconds(work: float) -> float:
-    """Estimate a panel of `work` entries, on one thread."""
-    return 2 * MULTIPLY * work + 1e-6
 
 
 def panels_per_task(work: float, least_work: int = 0) -> int:

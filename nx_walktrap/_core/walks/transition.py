@@ -38,12 +38,6 @@ def is_dense(matrix: Transition) -> bool:
     return 4 * len(matrix.column) > len(matrix.scale) ** 2
 
 
-def volumes(matrix: Transition) -> Floats:
-    """Add up the degrees in each row's span."""
-    first = matrix.span[:, 0]
-    return np.bincount(first, matrix.scale**-2).astype(np.float64)[first]
-
-
 @allocator
 def empty_transition(n: int, entries: int) -> Transition:
     """Allocate for `n` rows."""

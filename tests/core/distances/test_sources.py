@@ -97,7 +97,7 @@ def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
     options |= {"samples": 200} if source == "sample" else {}
     if source == "sketch":
         matrix = graphs.planted(20_000).to_matrix()
-    if source in ("dense", "short walks"):
+    if source.startswith("dense"):
         matrix = matrix[:2000, :2000]
     if source == "differences":
         matrix = graphs.grid(20_000).to_matrix()
@@ -123,7 +123,13 @@ def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
         walktrap_dendrogram(matrix, n_jobs=16, max_memory=cap, **options)
     # Not the planner's trial walks, the odd distance that cancels in a table, or a first pass of a
     # few milliseconds.
-    minor = ("Problem.", "_copy", "first_pass" if source == "differences" else "DifferenceWalks")
+    minor = (
+        "Survey.",
+        "Modes.",
+        "_copy",
+        "_remove_modes",
+        "first_pass" if source == "differences" else "DifferenceWalks",
+    )
     passes = {name: count for name, count in widest.items() if not name.startswith(minor)}
     assert passes
     assert min(passes.values()) >= 16, passes

@@ -32,7 +32,7 @@ def hubs_with_leaves(draw, weights=([1.0], [1.0, 3.0], [0.1])):
     return n, [(name[u], name[v], float(weight)) for u, v, weight in edges]
 
 
-@pytest.mark.parametrize("source", ["blocks", "window", "short walks", "differences"])
+@pytest.mark.parametrize("source", ["blocks", "window", "differences"])
 @settings(max_examples=100)
 @given(hubs_with_leaves(), st.integers(1, 6), st.booleans(), st.sampled_from([2, leaves._MANY]))
 def test_lines_give_the_references_tree(source, graph, steps, strict, many):

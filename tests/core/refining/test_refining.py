@@ -9,11 +9,13 @@ import igraph
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import as_networkx, files_in, random_graphs, run_python
+from sklearn.metrics import adjusted_rand_score
+from support import as_networkx, files_in, labels_of, no_walks, random_graphs, run_python
 
 from nx_walktrap import walktrap_communities
+from nx_walktrap._core.refining import rounds
 from nx_walktrap._core.refining.rounds import Refinement
 
 
@@ -67,3 +69,58 @@ def test_a_small_graph_does_not_wait_for_compiling(tmp_path):
         print(len(found), "nx_walktrap._runtime.jit" in sys.modules)
     """
     assert run_python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) == "4 False"
+
+
+def check_moved_nodes(graph, **cut):
+    G = as_networkx(*graph)
+    before, after = (walktrap_communities(G, refine=refine, **cut) for refine in (False, "nodes"))
+    assert nx.community.is_partition(G, after)
+    assert len(after) <= len(before)
+    assert all(nx.is_connected(G.subgraph(each)) for each in after)
+    assert max(map(len, after)) <= (cut.get("max_size") or len(G))
+    if G.size("weight"):
+        old, new = (
+            nx.community.modularity(G, each, resolution=cut["resolution"])
+            for each in (before, after)
+        )
+        assert new >= old - 1e-12
+    return before, after
+
+
+@settings(max_examples=300)
+@given(
+    random_graphs(most=80) | random_graphs(weighted=False, most=80),
+    st.sampled_from([0.3, 1, 3]),
+    st.none() | st.integers(1, 12),
+    st.integers(1, 3),
+)
+def test_moving_single_nodes_keeps_its_promises(graph, resolution, max_size, steps):
+    after = check_moved_nodes(graph, resolution=resolution, max_size=max_size, steps=steps)[1]
+    with mock.patch.object(rounds.Refinement, "run", lambda job: job.plain(math.inf)):
+        assert (
+            check_moved_nodes(graph, resolution=resolution, max_size=max_size, steps=steps)[1]
+            == after
+        )
+
+
+@pytest.mark.parametrize("max_size", [None, 30])
+def test_moving_single_nodes_mends_a_sparse_planted_graph(max_size):
+    made = graphs.planted(3000, 25, 3, 1)
+    graph = made.n, [(u, v, 1.0) for u, v in made.edges.tolist()]
+    before, after = (
+        adjusted_rand_score(made.labels, labels_of(range(3000), found))
+        for found in check_moved_nodes(graph, resolution=1, max_size=max_size)
+    )
+    assert after > before + 0.03
+
+
+def test_moving_single_nodes_joins_no_communities():
+    ring = nx.ring_of_cliques(40, 4)
+    cut = {"max_size": None, "criterion": "eta"}
+    assert len(walktrap_communities(ring, refine="nodes", **cut)) == 40
+    assert len(walktrap_communities(ring, refine=True, **cut)) < 40
+
+
+def test_another_word_for_refine_is_refused_before_any_walk():
+    with no_walks(), pytest.raises(ValueError, match='False, True or "nodes"'):
+        walktrap_communities(nx.path_graph(5), refine="node")

@@ -1,35 +1,31 @@
-"""Filling the whole table of a dense graph, by products of matrices in BLAS.
-
-Such walks mix at once, and their inner products would cancel. So the stationary part, which is the
-same for every vertex of a component and changes no distance, is taken out first.
-"""
+"""Filling the whole table of a dense graph, by products of matrices in BLAS."""
 
 import numpy as np
 from scipy import sparse
 
-from nx_walktrap._runtime.arrays import Array, Floats
+from nx_walktrap._runtime.arrays import Array, Floats, Ints
 from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ...walks.panel import Walk, panel_count
-from ...walks.transition import volumes
+from ..work import BLAS_ENTRY, BLAS_PRODUCT
 from .table import origin
 
 _TILE = 32 * WIDTH
-_MULTIPLY = 2.2e-11  # seconds, on two cores
 
 
-def dense_seconds(n: int, coefficients: Floats) -> float:
+def dense_work(n: int, coefficients: Floats) -> float:
     """Estimate `fill_dense`."""
-    return (len(_plan(coefficients)) + 1) * n * n * ((n + _TILE) / 2 * _MULTIPLY + 4e-9) + 2e-3
+    products = len(_products(coefficients)) + 1
+    return products * n * n * ((n + _TILE) / 2 * BLAS_PRODUCT + BLAS_ENTRY) + 1.5e6
 
 
 def dense_bytes(n: int, coefficients: Floats) -> int:
     """Bound its memory, the table aside. S itself is kept only if a later product needs it."""
-    return 8 * n * n * (2 + (False in _plan(coefficients)[1:])) + 16 * _TILE * min(n, 8 * _TILE)
+    return 8 * n * n * (2 + (False in _products(coefficients)[1:])) + 16 * _TILE * min(n, 8 * _TILE)
 
 
-def _plan(coefficients: Floats) -> list[bool]:
+def _products(coefficients: Floats) -> list[bool]:
     """List the products that make f(S) from S: True squares, False multiplies by S."""
     if np.count_nonzero(coefficients) > 1 or len(coefficients) < 2:
         return [False] * max(len(coefficients) - 2, 0)
@@ -37,27 +33,38 @@ def _plan(coefficients: Floats) -> list[bool]:
     return [squares for bit in bits for squares in ([True, False] if bit == "1" else [True])]
 
 
-def fill_dense(run: Run, walk: Walk, excess: Floats, lanes: Array) -> None:
+def fill_dense(run: Run, walk: Walk, basis: Floats, excess: Floats, lanes: Array) -> None:
     """Fill a table in which slot i is row i."""
     matrix, terms, n = walk.matrix, walk.coefficients, len(excess)
     step = sparse.csr_array((matrix.value, matrix.column, matrix.start), (n, n)).toarray()
-    root = np.sqrt(matrix.scale**-2 / volumes(matrix))
-    for row, (first, stop) in enumerate(matrix.span.tolist()):
-        step[row, first:stop] -= root[row] * root[first:stop]
-
-    plan, is_power = _plan(terms), np.count_nonzero(terms) == 1 and len(terms) > 1
-    addends = [0.0] * (len(plan) + 1) if is_power else [*terms[-2::-1], terms[0]]
+    products, is_power = _products(terms), np.count_nonzero(terms) == 1 and len(terms) > 1
+    # Horner's rule adds a term after each product; a pure power adds none.
+    addends = [0.0] * (len(products) + 1) if is_power else [*terms[-2::-1], terms[0]]
     vectors = step if is_power else step * (terms[-1] if len(terms) > 1 else 0.0)
     vectors[np.diag_indices(n)] += addends[0]
-    if False not in plan:
+    if False not in products:
         step = np.empty(0)
     with run.serial_blas():
-        for done, squares in enumerate(plan, 1):
+        for done, squares in enumerate(products, 1):
             vectors = _product(run, vectors, vectors if squares else step, f"product {done}")
             vectors[np.diag_indices(n)] += addends[done]
         del step
         vectors *= matrix.scale[:, None] * (terms[-1] if is_power else 1.0)
+        _remove_modes(run, vectors, basis, matrix.span)
         _tabulate(run, vectors, excess, lanes)
+
+
+def _remove_modes(run: Run, vectors: Floats, basis: Floats, span: Ints) -> None:
+    """Multiply each row by I - Q Q^T of its component."""
+
+    def task(tile: tuple[int, int, int]) -> None:
+        row, first, stop = tile
+        part = vectors[row : min(row + _TILE // 4, stop), first:stop]
+        for block in basis[:, first:stop]:
+            part -= part @ block @ block.T
+
+    components = np.unique(span, axis=0).tolist()
+    run.each(task, [(row, a, b) for a, b in components for row in range(a, b, _TILE // 4)])
 
 
 def _tiles(n: int) -> list[tuple[slice, slice]]:

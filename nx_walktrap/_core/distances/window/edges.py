@@ -19,29 +19,26 @@ from ...records import NOISE
 from ...walks.panel import (
     ALL,
     Panel,
-    Walk,
     clear,
     empty_panel,
     panel_count,
-    panel_seconds,
     panels_per_task,
-    propagate,
     seed,
 )
 from ...walks.transition import Transition
 from ...walks.twins import Twins
 from ..first_pass import edge_distances, first_pass
-from ..members import from_inner_product, whole_squares
 from ..problem import Problem
-from .rows import Products
+from ..work import panel_seconds
+from .rows import Products, walk_twice
 from .slots import NONE
-from .table import Window, place
+from .table import Window, from_inner_product, place
 
-_LAST_STEPS = 3  # that are taken only near the start, where the walk must end
+_LAST_STEPS = 3  # are taken only near the seeds, since only their neighbours' entries are wanted
 
 
 class Vertices(NamedTuple):
-    """What folding twins takes out of each vertex."""
+    """How each vertex's vector differs from that of its class of twins."""
 
     row: Ints  # of its class
     own: Floats  # the part of its squared length that its twins do not share
@@ -67,35 +64,40 @@ def look_up_edges(
 
         stride = min(panels_per_task(products.work), 1 + panels // (4 * problem.run.threads))
         items, seconds = range(0, panels, stride), panel_seconds(products.work)
-        problem.run.fill("edges", _batch, (walk, outside), items, part, seconds)()
+        problem.run.fill("edges", _batch, (products, outside), items, part, seconds)()
         entries[np.repeat(slot == NONE, lengths)] = walked
-    squared = np.empty(len(problem.graph.low))
+    n, squared = len(vertices.row), np.empty(len(problem.graph.low))
+    slow = (
+        np.square(window.coordinates).reshape(n, len(window.coordinates) // n * WIDTH).sum(axis=1)
+    )
+    window.members.square[:n] = slow[window.members.first[:n]]
     _measure(window, problem.graph, walk.matrix, entries, slot, vertices, squared)
     return squared
 
 
-def _batch(run: Run, walk: Walk, rows: Ints, first: int, stop: int, out: Floats) -> None:
-    n = len(walk.matrix.scale)
+def _batch(run: Run, products: Products, rows: Ints, first: int, stop: int, out: Floats) -> None:
+    n = len(products.excess)
     with run.workspace(empty_panel, n) as panel:
         ranks = np.full(_LAST_STEPS * n, ALL, np.int32)
-        _walk_entries(walk, panel, rows[first * WIDTH : stop * WIDTH], ranks, out)
+        _walk_entries(products, panel, rows[first * WIDTH : stop * WIDTH], ranks, out)
 
 
 @kernel
-def _walk_entries(walk: Walk, panel: Panel, rows: Ints, ranks: Ints, out: Floats) -> None:
+def _walk_entries(products: Products, panel: Panel, rows: Ints, ranks: Ints, out: Floats) -> None:
     """List the inner product for each entry of S in some `rows`."""
-    start, column, scale, top = walk.matrix.start, walk.matrix.column, walk.matrix.scale, 0
+    matrix, top = products.walk.matrix, 0
+    start, column, scale = matrix.start, matrix.column, matrix.scale
     for first in range(0, len(rows), WIDTH):
         some = rows[first : first + WIDTH]
         clear(panel)
-        _rank_around(walk.matrix, some, ranks, -first, panel.rows)
-        for lane, row in enumerate(some):
-            seed(panel, row, lane, scale[row])
-        propagate(walk, panel, ranks, 1 - first)
-        for lane, row in enumerate(some):
+        _rank_around(matrix, some, ranks, -first, panel.rows)
+        for own, row in enumerate(some):
+            seed(panel, row, own, scale[row])
+        walk_twice(products, panel, ranks, 1 - first)
+        for own, row in enumerate(some):
             for at in range(start[row], start[row + 1]):
                 other = column[at]
-                out[top] = panel.result[other, lane] * scale[other] if panel.mark[other] else 0.0
+                out[top] = panel.result[other, own] * scale[other] if panel.mark[other] else 0.0
                 top += 1
 
 
@@ -128,7 +130,7 @@ def _measure(
     vertices: Vertices,
     squared: Floats,
 ) -> None:
-    row, own, squares = vertices.row, vertices.own, window.members.square
+    row, own, records, whole = vertices.row, vertices.own, window.communities, window.members.square
     for vertex in range(len(row)):
         at, high = matrix.diagonal[row[vertex]], slot[row[vertex]]
         shared = (
@@ -136,7 +138,8 @@ def _measure(
             if high == NONE
             else window.values[place(high, high)]
         )
-        squares[vertex] = shared + own[vertex]
+        records[vertex]["square"], records[vertex]["has_square"] = shared + own[vertex], 1
+        whole[vertex] += shared + own[vertex]
     for pair in range(len(squared)):
         ahead = min(pair + 16, len(squared) - 1)
         a, b = slot[row[graph.low[ahead]]], slot[row[graph.high[ahead]]]
@@ -144,14 +147,15 @@ def _measure(
         a, b = graph.low[pair], graph.high[pair]
         one, other = slot[row[a]], slot[row[b]]
         if row[a] == row[b]:
-            squared[pair] = denoise(own[a] + own[b], whole_squares(window.members, a, b))
+            squared[pair] = denoise(own[a] + own[b], whole[a] + whole[b])
             continue
         if one == NONE or other == NONE:
             outside = row[a] if one == NONE else row[b]
             product = entries[_find(matrix, outside, row[a] ^ row[b] ^ outside)]
         else:
             product = window.values[place(max(one, other), min(one, other))]
-        squared[pair] = from_inner_product(window.members, a, b, product)
+        squares = records[a]["square"] + records[b]["square"]
+        squared[pair] = from_inner_product(window, a, b, squares, product)
 
 
 @inline
@@ -167,7 +171,7 @@ def walk_edges(problem: Problem, twins: Twins, vertices: Vertices) -> tuple[Floa
     """Return r squared across each edge and the vertices' squared lengths, by the first pass."""
     own, extra = vertices.own, vertices.own - vertices.excess  # From a vertex to its class.
     graph, folded, matrix = problem.graph, twins.folded, twins.matrix
-    work = problem.spread.work * len(matrix.column) / len(problem.walk.matrix.column)
+    work = problem.panel_work * len(matrix.column) / len(problem.walk.matrix.column)
     sums = first_pass(problem.run, problem.walk._replace(matrix=matrix), work)
     squares = sums.row[vertices.row] + extra
     between = edge_distances(folded, matrix, sums)

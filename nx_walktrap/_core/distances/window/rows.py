@@ -1,8 +1,8 @@
 """Filling the table: the row of a slot is one walk of twice the length.
 
-Where the rows of S are long and the window holds the whole graph, it is quicker to take the late
-steps one at a time over the whole table: by symmetry, each costs only half. Such
-walks may also mix, and their inner products cancel, unless those steps drop the stationary part.
+Slow modes are taken out in the middle of that walk. Without them, where the rows of S are long and
+the window holds the whole graph, the *late steps* are taken over the whole table, one at a time:
+each result is symmetric, so only half of it is computed.
 """
 
 import copy
@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Array, Floats
-from nx_walktrap._runtime.jit import helper, kernel
+from nx_walktrap._runtime.arrays import Array, Floats, Ints
+from nx_walktrap._runtime.jit import inline, kernel
 from nx_walktrap._runtime.lanes import WIDTH, load, multiply_add, prefetch, store, transpose, zero
 from nx_walktrap._runtime.run import Run
 
@@ -23,15 +23,16 @@ from ...walks.panel import (
     Walk,
     clear,
     empty_panel,
-    panel_seconds,
     panels_per_task,
     propagate,
     pull,
+    restart_without,
     seed,
     share_matrix,
     widen,
 )
 from ...walks.transition import Transition
+from ..work import panel_seconds
 from .slots import Means
 from .table import origin
 
@@ -39,11 +40,21 @@ _MANY_BLOCKS = 8  # For so many, it pays to find which rows the last step but on
 
 
 class Products(NamedTuple):
-    """The inner products of the classes of twins: f(P) squared times D^-1, but for a term."""
+    """The inner products of the classes of twins: D^-1/2 f(S) (I - Q Q^T) f(S) D^-1/2."""
 
-    walk: Walk  # of twice the length, on the folded graph
-    excess: Floats  # of each row: what two of its twins share less than the folded graph says
-    work: float  # the entries that a panel multiplies
+    walk: Walk  # on the folded graph: f if there is a basis, and else f squared
+    basis: Floats  # (blocks, classes, 16) Q
+    excess: Floats  # (classes,) Subtracted from the diagonal, it gives the product of two twins.
+    work: float  # of a panel
+
+
+@inline
+def walk_twice(products: Products, panel: Panel, rank: Ints, wanted: int) -> None:
+    """Multiply the seeds by f(S) (I - Q Q^T) f(S), in the rows that `propagate` is asked for."""
+    if len(products.basis):
+        propagate(products.walk, panel, rank, ALL)
+        restart_without(products.basis, products.walk.matrix.span, panel)
+    propagate(products.walk, panel, rank, wanted)
 
 
 def fill_blocks(
@@ -51,6 +62,8 @@ def fill_blocks(
 ) -> Callable[[], None]:
     """Walk the rows of some `blocks` of slots, as `Run.fill` does; a `phase` shows a bar."""
     share_matrix(run, products.walk.matrix)
+    if run.cluster and len(products.basis):
+        run.cluster.keep(products.basis, 0)
     count = blocks.stop - blocks.start
     if run.cluster:  # The window may slide on meanwhile.
         means = copy.deepcopy(means)
@@ -83,7 +96,7 @@ def _walk_blocks(
         for slot in range(begin, end):
             for at in range(start[slot], start[slot + 1]):
                 seed(panel, rows[at], slot - begin, shares[at] * scale[rows[at]])
-        propagate(products.walk, panel, first_slot, end)
+        walk_twice(products, panel, first_slot, end)
         if products.walk.halt[0]:
             return
         for slot in range(begin, end):
@@ -102,13 +115,7 @@ def _walk_blocks(
 
 
 def fill_whole(
-    run: Run,
-    products: Products,
-    means: Means,
-    lanes: Array,
-    blocks: range,
-    late_steps: int,
-    is_mixed: bool,
+    run: Run, products: Products, means: Means, lanes: Array, blocks: range, late_steps: int
 ) -> None:
     """Fill a new table. If slot i is row i, `late_steps` may be taken over all of it."""
     walk, early = products.walk, products
@@ -120,17 +127,11 @@ def fill_whole(
         addend = walk.coefficients[power] * walk.matrix.scale**2 - products.excess * (power == 0)
         steps = len(walk.coefficients) - 1
         name = f"step {steps - power} of {steps}"
-        _step(run, walk.matrix, addend, lanes, blocks.stop, name, is_mixed)
+        _step(run, walk.matrix, addend, lanes, blocks.stop, name)
 
 
 def _step(
-    run: Run,
-    matrix: Transition,
-    addend: Floats,
-    lanes: Array,
-    count: int,
-    name: str,
-    is_mixed: bool,
+    run: Run, matrix: Transition, addend: Floats, lanes: Array, count: int, name: str
 ) -> None:
     """Multiply the table by P in place, and add to its diagonal.
 
@@ -141,7 +142,7 @@ def _step(
     def task(block: int, _: int) -> None:
         try:
             with run.workspace(empty_panel, len(addend)) as panel:
-                _read_block(lanes, matrix, block, is_mixed, panel.spare)
+                _read_block(lanes, matrix, block, panel.spare)
                 if block:
                     read[block - 1].wait()
                 read[block].set()
@@ -154,7 +155,7 @@ def _step(
 
 
 @kernel
-def _read_block(lanes: Array, matrix: Transition, block: int, is_mixed: bool, out: Array) -> None:
+def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> None:
     """Copy the block's 16 whole columns, each row over its scale."""
     begin, end, n = block * WIDTH, min((block + 1) * WIDTH, len(matrix.scale)), len(matrix.scale)
     own, last = lanes[origin(block) :], (n - 1) // WIDTH
@@ -168,19 +169,6 @@ def _read_block(lanes: Array, matrix: Transition, block: int, is_mixed: bool, ou
         transpose(lanes, origin(later) + begin, out, later * WIDTH)
         for row in range(later * WIDTH, min((later + 1) * WIDTH, n)):
             store(out, row, load(out, row) * (1 / matrix.scale[row]))
-    while is_mixed and begin < end:  # The columns may be of several components.
-        _drop_stationary(matrix.scale, matrix.span[begin, 0], matrix.span[begin, 1], out)
-        begin = matrix.span[begin, 1]
-
-
-@helper
-def _drop_stationary(scale: Floats, first: int, stop: int, columns: Array) -> None:
-    along, volume = zero(columns), 0.0
-    for row in range(first, stop):
-        along = multiply_add(load(columns, row), 1 / scale[row], along)
-        volume += 1 / scale[row] ** 2
-    for row in range(first, stop):
-        store(columns, row, multiply_add(along, -1 / (volume * scale[row]), load(columns, row)))
 
 
 @kernel

@@ -1,9 +1,9 @@
 """Moving the window over the communities, whenever the Ward loop misses a distance.
 
 Those outside whose cheapest pair is lowest come in, a batch at a time; when the table is full,
-those whose cheapest pair is dearest leave. Long lists make look-ups dear, and are paid for until
-they have cost as much as their cure: a new row for one community, or compaction for all.
-A cluster walks the next batch while the loop merges.
+those whose cheapest pair is highest leave. A distance costs len(a) x len(b) look-ups. Once the
+look-ups since the last compaction have cost as much as one, the table is compacted; before that, a
+community with a very long list gets a new row. A cluster walks the next batch meanwhile.
 """
 
 from collections import deque
@@ -13,43 +13,34 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Longs
 from nx_walktrap._runtime.lanes import WIDTH
-from nx_walktrap._runtime.run import Run
 
 from ...merging.state import Ward
 from ...merging.upcoming import next_communities
-from ...walks.panel import Walk, panel_count
+from ...walks.panel import panel_count
+from ..differences import DifferenceWalks
+from ..problem import Problem
+from ..work import COMPACTION, LOOK_UP
 from .compaction import compact
-from .differences import DifferenceWalks
 from .rows import Products, fill_blocks
 from .slots import NONE, Slots, admit, choose_kept, describe, locate
-from .table import ALLOWED, CANCELLED, DONE, FILLED, LONG_LISTS, Window
+from .table import CANCELLED, LONG_LISTS, Window
 
-# In entries of S times a lane, shared among threads: a look-up, which is not, and an entry of
-# the table in compaction.
-_LOOK_UP, _COMPACTION = 24.0, 0.2
 _LEAST_BATCH = 16 * WIDTH
-_BATCHES, _RESERVE = 12, 6  # A batch, and what compaction frees, are the window over these.
+_BATCHES = 12  # A batch is this part of the window.
+_RESERVE = 6  # Compaction frees this part of it.
 
 
 class Slider:
     """Call it to supply the distance of the cheapest pair."""
 
     def __init__(
-        self,
-        run: Run,
-        ward: Ward,
-        window: Window,
-        slots: Slots,
-        products: Products,
-        walk: Walk,
-        differences: float,
+        self, problem: Problem, ward: Ward, window: Window, slots: Slots, products: Products
     ) -> None:
-        self._run, self._ward, self._window, self._slots = run, ward, window, slots
-        self._products, self._work, self._walk = products, products.work, walk
-        self._capacity, self._used = len(slots.means.start) - 2, int(window.counts[FILLED])
-        # Beside a table, differences are too few to fill more.
-        panels = 2 if self._capacity else min(max(len(ward.costs) // 1024, 2), 64)
-        self._differences = DifferenceWalks(run, walk, window.members, ward, panels, differences)
+        self._run = run = problem.run
+        self._ward, self._window, self._slots = ward, window, slots
+        self._products, self._work = products, products.work
+        self._capacity, self._used = len(slots.means.start) - 2, int(window.counts[0]["filled"])
+        self._differences = DifferenceWalks(problem, window.members, ward, panels=2)
         self._least = max(_LEAST_BATCH, WIDTH * run.width)
         batch = max(self._capacity // _BATCHES, self._least)
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
@@ -61,7 +52,7 @@ class Slider:
     def __call__(self, status: int, pair: int) -> None:
         if status == LONG_LISTS:
             self._shorten_lists()
-        elif status == CANCELLED or not self._capacity:
+        elif status == CANCELLED:
             self._differences(pair)
         else:
             record = self._ward.pairs.records[pair]
@@ -85,27 +76,27 @@ class Slider:
         return min(max(WIDTH * panel_count(due), self._least), self._batch)
 
     def _allow(self) -> None:
-        """Let look-ups cost about what it takes to do something about them."""
+        """Allow look-ups worth a new row or a compaction, plus the work of ranking."""
         pairs = self._ward.pairs
         upkeep = 10 * len(pairs.size) + 2 * len(pairs.records) + 400_000
-        price = min(2 * self._work, _COMPACTION * self._used**2) + upkeep
-        self._window.counts[DONE], self._window.counts[ALLOWED] = 0, price / _LOOK_UP
+        price = min(2 * self._work, COMPACTION * self._used**2) + upkeep
+        self._window.counts[0]["look_ups"], self._window.counts[0]["allowed"] = 0, price / LOOK_UP
 
     def _shorten_lists(self) -> None:
         window, look_ups = self._window, self._window.look_ups
-        self._spent += _LOOK_UP * window.counts[DONE]
-        dear = np.flatnonzero(_LOOK_UP * look_ups > self._work / WIDTH)
-        price = self._work * panel_count(len(dear)) if len(dear) else 0.0
-        if self._spent + price > _COMPACTION * self._used**2:
+        self._spent += LOOK_UP * window.counts[0]["look_ups"]
+        costly = np.flatnonzero(LOOK_UP * look_ups > self._work / WIDTH)
+        price = self._work * panel_count(len(costly)) if len(costly) else 0.0
+        if self._spent + price > COMPACTION * self._used**2:
             order = self._rank([])
             self._compact(order, self._capacity)
             self._admit(order, 0)
-        elif 0 < (count := WIDTH * panel_count(len(dear))) <= self._capacity - self._used:
-            dear = np.argpartition(-look_ups, min(count, len(look_ups) - 1))[:count]
-            dear = np.sort(dear[window.lists.length[dear] > 1])
-            window.lists.length[dear] = look_ups[dear] = 0
+        elif 0 < (count := WIDTH * panel_count(len(costly))) <= self._capacity - self._used:
+            costly = np.argpartition(-look_ups, min(count, len(look_ups) - 1))[:count]
+            costly = np.sort(costly[window.lists.length[costly] > 1])
+            window.lists.length[costly] = look_ups[costly] = 0
             self._spent += price
-            self._admit(self._rank(dear.tolist()), count)
+            self._admit(self._rank(costly.tolist()), count)
             self._receive(len(self._coming))
         self._allow()
 
@@ -120,7 +111,7 @@ class Slider:
         self._kept = choose_kept(window.lists, order, most, holders, leader, share)
         target, blocks = compact(self._run, window, leader, share)
         slot_of[:] = np.where(slot_of == NONE, NONE, target[slot_of])
-        self._used = window.counts[FILLED] = blocks * WIDTH
+        self._used = window.counts[0]["filled"] = blocks * WIDTH
         self._spent, window.look_ups[:] = 0.0, 0
 
     def _admit(self, order: Longs, most: int) -> None:
@@ -140,4 +131,4 @@ class Slider:
         for _ in range(min(batches, len(self._coming))):
             filled, wait = self._coming.popleft()
             wait()
-            self._window.counts[FILLED] = filled
+            self._window.counts[0]["filled"] = filled

@@ -15,15 +15,30 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.jit import helper, inline
-from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, empty_lanes, load
+from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, empty_lanes, load, store, total, zero
 
+from ...merging.costs import ward_cost
 from ...merging.lists import Lists, empty_lists, make_room, replace_lists
 from ...merging.pairs import UNKNOWN
 from ...merging.source import FOUND
-from ..members import Members, from_inner_product, join_members
+from ...records import NOISE
+from ..members import Members, join_members
+from ..problem import CANCELLATION
 
-# The places in `Window.counts`: look-ups done and allowed, and the slots whose rows are there.
-DONE, ALLOWED, FILLED = 0, 1, 2
+_COUNTS = np.dtype(
+    [
+        ("filled", np.int64),  # the slots whose rows are in the table
+        ("look_ups", np.int64),  # beyond one for each distance, since they were last counted
+        ("allowed", np.int64),  # how many of those before the lists must be shortened
+    ]
+)
+_COMMUNITY = np.dtype(
+    [
+        ("square", np.float64),  # the squared length of its mean vector less the slow modes
+        ("own", np.float64),  # the sum of `Vertices.own`, which the table lacks
+        ("has_square", np.int64),
+    ]
+)
 # Why the table does not give a distance.
 OUTSIDE, CANCELLED, LONG_LISTS = 1, 2, 3
 
@@ -51,47 +66,97 @@ def table_slots(room: int) -> int:
 
 
 class Window(NamedTuple):
-    """A source of distances."""
+    """A source of distances: r squared is the slow modes' part plus the table's."""
 
-    lanes: Array
+    lanes: Array  # the table
     values: Floats  # the same, flat
     lists: Lists  # entries are (slot, how many of the community's vertices it stands for), sorted
     members: Members
-    look_ups: Longs  # of each community: those that its long list has caused
-    counts: Longs
+    communities: Array  # (2n,) of _COMMUNITY
+    coordinates: Array  # (n * blocks of modes, 16) a community's are at its first row
+    look_ups: Longs  # (2n,) those that each community's long list has caused
+    counts: Array  # (1,) of _COUNTS
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
-        """Cost: the product of the two lists' lengths."""
-        counts, length = self.counts, self.lists.length
-        if counts[DONE] > counts[ALLOWED]:
+        """Take as many look-ups as the product of the two lists' lengths."""
+        counts, length = self.counts[0], self.lists.length
+        if counts["look_ups"] > counts["allowed"]:
             return LONG_LISTS, 0.0
         if not (is_inside(self, a) and is_inside(self, b)):
             return OUTSIDE, 0.0
+        squares = _square(self, a, size_a) + _square(self, b, size_b)
         product = _inner_product(self.values, self.lists, a, b) / (float(size_a) * size_b)
-        squared = from_inner_product(self.members, a, b, product)
+        squared = from_inner_product(self, a, b, squares, product)
         if squared == UNKNOWN:
             return CANCELLED, 0.0
-        counts[DONE] += length[a] * length[b] - 1
+        counts["look_ups"] += length[a] * length[b] - 1
         self.look_ups[a if length[a] > length[b] else b] += length[a] * length[b] - 1
         return FOUND, squared
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
-        """Join the lists."""
+        """Join the lists, and average the slow coordinates."""
+        record, size = self.communities[merged], size_a + size_b
+        record["own"] = self.communities[a]["own"] + self.communities[b]["own"]
+        if is_inside(self, a) and is_inside(self, b):
+            rest = cost - ward_cost(float(size_a), float(size_b), _slow_distance(self, a, b))
+            squares = size_a * _square(self, a, size_a) + size_b * _square(self, b, size_b)
+            record["square"], record["has_square"] = (squares - rest) / size, 1
+        blocks = len(self.coordinates) // len(self.members.following)
+        one, other = self.members.first[a] * blocks, self.members.first[b] * blocks
+        for block in range(blocks):
+            mean = load(self.coordinates, one + block)
+            shift = (load(self.coordinates, other + block) - mean) * (size_b / size)
+            store(self.coordinates, one + block, mean + shift)
         join_members(self.members, a, b, size_a, size_b, merged, cost)
         self.look_ups[merged] = self.look_ups[a] + self.look_ups[b]
         self.look_ups[a] = self.look_ups[b] = 0
         _join_lists(self.lists, a, b, merged)
 
     def expect(self, community: int, is_next: bool) -> None:
-        """Do nothing: the queue is not sorted ahead for this source."""
+        """Do nothing: this source gets no forecast."""
 
 
-def empty_window(members: Members, slots: int) -> Window:
+def empty_window(members: Members, own: Floats, coordinates: Array, slots: int) -> Window:
     """Start with every community outside. The table's memory is not touched yet."""
     n, lanes = len(members.following), empty_lanes(origin(slots // WIDTH), np.float64)
-    lists = empty_lists(n, n, n, np.int32, np.int32)
-    counts = np.zeros(3, np.int64)
-    return Window(lanes, lanes.reshape(-1), lists, members, np.zeros(2 * n, np.int64), counts)
+    lists, communities = empty_lists(n, n, n, np.int32, np.int32), np.zeros(2 * n, _COMMUNITY)
+    communities["own"][:n] = own
+    look_ups, counts = np.zeros(2 * n, np.int64), np.zeros(1, _COUNTS)
+    return Window(
+        lanes, lanes.reshape(-1), lists, members, communities, coordinates, look_ups, counts
+    )
+
+
+@inline
+def from_inner_product(window: Window, a: int, b: int, squares: float, product: float) -> float:
+    """Return r squared from the table's part of |a|^2 + |b|^2 and a.b; UNKNOWN if it cancelled."""
+    squared = squares - 2 * product + _slow_distance(window, a, b)
+    noise = 4 * NOISE**2 * (window.members.square[a] + window.members.square[b])
+    return squared if squared > CANCELLATION * abs(squares) + noise else UNKNOWN
+
+
+@inline
+def _slow_distance(window: Window, a: int, b: int) -> float:
+    coordinates, first = window.coordinates, window.members.first
+    if not len(coordinates):
+        return 0.0
+    blocks, squares = len(coordinates) // len(window.members.following), zero(coordinates)
+    for block in range(blocks):
+        gap = load(coordinates, first[a] * blocks + block) - load(
+            coordinates, first[b] * blocks + block
+        )
+        squares = squares + gap * gap
+    return float(total(squares))
+
+
+@inline
+def _square(window: Window, community: int, size: int) -> float:
+    """Return the table's part of a squared length. That of a newcomer is read from the table."""
+    record = window.communities[community]
+    if not record["has_square"]:
+        shared = _inner_product(window.values, window.lists, community, community)
+        record["square"], record["has_square"] = (shared + record["own"]) / size / size, 1
+    return float(record["square"])
 
 
 @inline
@@ -99,7 +164,7 @@ def is_inside(window: Window, community: int) -> bool:
     """Whether the table has the rows of all the community's slots."""
     slots, _, start, length = window.lists
     last = start[community] + length[community] - 1
-    return bool(length[community] and slots[last] < window.counts[FILLED])
+    return bool(length[community] and slots[last] < window.counts[0]["filled"])
 
 
 @helper
@@ -120,7 +185,7 @@ def _inner_product(values: Floats, lists: Lists, a: int, b: int) -> float:
 @helper
 def _join_lists(lists: Lists, a: int, b: int, merged: int) -> None:
     slots, times, start, length = lists
-    if not (length[a] and length[b]):  # One walk brings in the whole, as it would the part.
+    if not (length[a] and length[b]):  # If a part is outside, one walk will bring in the whole.
         length[a] = length[b] = 0
     make_room(lists, merged, length[a] + length[b])
     i, j, top = start[a], start[b], start[merged]

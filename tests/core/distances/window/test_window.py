@@ -1,3 +1,5 @@
+import logging
+import re
 from unittest import mock
 
 import graphs
@@ -9,16 +11,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import SHAPES, assert_same_tree, forced, from_networkx, grow, random_graphs, window_of
 
-from nx_walktrap import Series, walktrap_dendrogram
-from nx_walktrap._core.distances import blocks, window
-from nx_walktrap._core.distances.window import differences, sliding
+from nx_walktrap import Series, shared_neighbor_graph, walktrap_dendrogram
+from nx_walktrap._core.distances import differences, plan
+from nx_walktrap._core.distances.window import sliding
 
 
-@pytest.mark.parametrize(("late", "is_mixed"), [(1, False), (3, False), (3, True), (6, True)])
+@pytest.mark.parametrize("late", [1, 3, 6])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_steps_over_the_whole_table_give_the_same_tree(shape, late, is_mixed):
+def test_steps_over_the_whole_table_give_the_same_tree(shape, late):
     graph, terms = from_networkx(SHAPES[shape], seed=1), [0.1, 0.2, 0, 1]
-    with forced(window_of(lambda n: n, late, is_mixed=is_mixed), threaded=True):
+    with forced(window_of(lambda n: n, late), threaded=True):
         found = grow(graph, steps=Series(terms), n_jobs=3)
 
     def walk(P):
@@ -46,8 +48,8 @@ def test_every_size_of_window_gives_the_references_tree(shape, seed):
 def test_new_rows_and_compaction_at_every_chance_change_no_merge(graph, slots, compaction):
     with (
         forced(window_of(slots)),
-        mock.patch.object(sliding, "_LOOK_UP", 1e5),
-        mock.patch.object(sliding, "_COMPACTION", compaction * 1e4),
+        mock.patch.object(sliding, "LOOK_UP", 1e5),
+        mock.patch.object(sliding, "COMPACTION", compaction * 1e4),
     ):
         found = grow(graph)
     assert_same_tree(found, reference.walktrap(*graph))
@@ -55,11 +57,11 @@ def test_new_rows_and_compaction_at_every_chance_change_no_merge(graph, slots, c
 
 @settings(max_examples=150)
 @given(random_graphs(most=90) | random_graphs(weighted=False, most=90), st.integers(2, 7))
-def test_dropping_the_stationary_part_changes_no_merge(graph, steps):
+def test_leaving_out_the_slow_modes_changes_no_merge(graph, steps):
     with (
-        forced(window_of(lambda n: n + 32, steps, is_mixed=True)),
-        mock.patch.object(sliding, "_LOOK_UP", 1e5),
-        mock.patch.object(sliding, "_COMPACTION", 6e3),
+        forced(window_of(lambda n: n + 32, mode_blocks=1 + steps % 2)),
+        mock.patch.object(sliding, "LOOK_UP", 1e5),
+        mock.patch.object(sliding, "COMPACTION", 6e3),
     ):
         found = grow(graph, steps=steps)
     assert_same_tree(found, reference.walktrap(*graph, steps))
@@ -71,36 +73,38 @@ def count_differences(matrix, **options):
         return walktrap_dendrogram(matrix, **options), choose.call_count
 
 
+@pytest.mark.parametrize("cap", ["95MB", "80MB"])
+def test_under_a_cap_the_table_of_shared_neighbours_does_not_cancel(cap, caplog):
+    matrix = shared_neighbor_graph(graphs.cells(2000)[0], 20)
+    with forced("whole table"):
+        expected, without_modes = count_differences(matrix)
+    with (
+        caplog.at_level(logging.DEBUG, "nx_walktrap"),
+        mock.patch.object(plan, "_stored_vectors", return_value=None),
+    ):
+        tree, batches = count_differences(matrix, max_memory=cap)
+    assert_same_tree(tree, expected)
+    assert batches < without_modes / 10
+    assert re.search(r"MB: table, [^;]* [1-9]\d+ slow modes.*least work", caplog.text)
+
+
 def test_the_table_of_a_graph_whose_walks_mix_does_not_cancel():
-    matrix = paper_graphs.homogeneous(4000, 0.42, 8, 0.3).to_matrix()
-    with forced(window.estimate):
-        tree, batches = count_differences(matrix, steps=5)
+    matrix = paper_graphs.homogeneous(2000, 0.35, 8, 0.3).to_matrix()
+    with forced(window_of(lambda n: n + 32, mode_blocks=2)):
+        tree, batches = count_differences(matrix, steps=7)
     with forced("blocks"):
-        assert_same_tree(tree, walktrap_dendrogram(matrix, steps=5))
+        assert_same_tree(tree, walktrap_dendrogram(matrix, steps=7))
     assert batches == 0
 
 
-def test_a_table_that_cancels_against_its_estimate_gives_way_to_stored_vectors():
-    matrix = paper_graphs.homogeneous(1500, 0.42, 4, 0.3).to_matrix()
-    with forced("whole table"):
-        expected, unlimited = count_differences(matrix, steps=8)
+def test_a_large_local_graph_under_a_tight_cap_walks_differences(caplog):
     with (
-        mock.patch.object(window, "_seconds", return_value=0.0),
-        mock.patch.object(blocks, "_merge", wraps=blocks._merge) as stored,
-    ):
-        tree, batches = count_differences(matrix, steps=8)
-    assert_same_tree(tree, expected)
-    assert stored.call_count == 1
-    assert 0 < batches < unlimited / 2
-
-
-def test_a_large_local_graph_under_a_tight_cap_walks_differences():
-    with (
-        mock.patch.object(window, "merge", side_effect=InterruptedError) as merge,
+        caplog.at_level(logging.DEBUG, "nx_walktrap"),
+        mock.patch.object(differences, "first_pass", side_effect=InterruptedError),
         pytest.raises(InterruptedError),
     ):
         walktrap_dendrogram(graphs.grid(150_000).to_matrix(), max_memory="250MB")
-    assert merge.call_args.args[1].slots == 0
+    assert "MB: differences, " in caplog.text
 
 
 def test_differences_search_no_farther_than_they_find_work():

@@ -1,0 +1,77 @@
+"""Each exact path beside its estimate, and beside the path that would take its place."""
+
+import warnings
+from unittest import mock
+
+import graphs
+from measure import timed
+from report import ratio, seconds, table
+
+from nx_walktrap import precompile, walktrap_dendrogram
+from nx_walktrap._core.distances import plan, work
+
+
+def without(is_it):
+    offers = plan._offers
+    return mock.patch.object(
+        plan, "_offers", lambda *given: [p for p in offers(*given) if not is_it(p)]
+    )
+
+
+def without_vectors():
+    return mock.patch.object(plan, "_stored_vectors", return_value=None)
+
+
+# A path, a graph that it suits, the cap, and how to take the path away.
+CASES = [
+    ("stored vectors", "grid 60000", None, without_vectors),
+    ("table", "social 8000", "400MB", lambda: without(lambda p: p.path == "table")),
+    (
+        "slow modes",
+        "shared generated 6000 20",
+        "370MB",
+        lambda: mock.patch.object(plan, "_MOST_MODE_BLOCKS", 0),
+    ),
+    (
+        "late steps",
+        "snn 10000",
+        None,
+        lambda: mock.patch.object(plan, "_LATE_STEP_ENTRIES", 10**12),
+    ),
+    (
+        "BLAS",
+        "correlations 2000",
+        None,
+        lambda: mock.patch.object(plan, "_dense", return_value=None),
+    ),
+    ("differences", "grid 100000", "140MB", lambda: without(lambda p: p.path == "differences")),
+]
+
+
+def run(files):
+    def row(path, source, cap, take_away):
+        matrix, choose, plans = graphs.make(source).to_matrix(), plan.choose, []
+
+        def noting(*given):
+            plans.append(choose(*given))
+            return plans[-1]
+
+        def call():
+            return timed(lambda: walktrap_dendrogram(matrix, max_memory=cap, progress=False))[0]
+
+        with mock.patch.object(plan, "choose", noting):
+            time = call()
+            with take_away():
+                other = call()
+        figures = (
+            seconds(plans[0].work * work.SECONDS),
+            seconds(time),
+            plans[1].path,
+            seconds(other),
+        )
+        return [path, source, cap or "", *figures, ratio(other / time, 2)]
+
+    precompile()
+    warnings.filterwarnings("ignore", ".* may take about")
+    header = ["path", "graph", "max_memory", "estimate", "time", "in its place", "time", "gain"]
+    table("Paths", header, (row(*case) for case in CASES))

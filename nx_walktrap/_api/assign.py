@@ -1,0 +1,36 @@
+"""Reading the communities that new nodes are to join."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._tree.absorption import NOWHERE
+
+_VALID = "communities must be a list of sets of nodes, as walktrap_communities returns"
+
+
+def read_communities(communities: Any, nodes: Sequence[Any]) -> Longs:
+    """Return each node's place among the communities, or NOWHERE."""
+    if isinstance(communities, Mapping | str | set | frozenset) or not isinstance(
+        communities, Iterable
+    ):
+        raise TypeError(f"{_VALID}, not a {type(communities).__name__}")
+    vertex_of, labels = {node: vertex for vertex, node in enumerate(nodes)}, [NOWHERE] * len(nodes)
+    for place, members in enumerate(communities):
+        if isinstance(members, str | bytes) or not isinstance(members, Iterable):
+            raise TypeError(f"{_VALID}, but communities[{place}] is {members!r}")
+        for node in members:
+            if (vertex := vertex_of.get(node)) is None:
+                raise ValueError(
+                    f"communities[{place}] has {node!r}, which is no node of G. If it was removed, "
+                    "pass [set(c).intersection(G) for c in communities]"
+                )
+            if labels[vertex] not in (NOWHERE, place):
+                raise ValueError(
+                    f"{node!r} is in communities[{labels[vertex]}] and in communities[{place}]: "
+                    "they must not overlap"
+                )
+            labels[vertex] = place
+    return np.array(labels, np.int64)

@@ -1,0 +1,46 @@
+"""The estimator's precomputed input: the nearest fitted points in each row of a matrix."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from nx_walktrap._runtime.arrays import Floats, Longs
+
+_DENSE_ENTRIES = 2**20  # at a time
+
+
+def nearest_stored(matrix: Any, count: int, has_self: bool) -> Longs:
+    """List the columns of each row's `count` least distances; of a sparse matrix, the stored ones.
+
+    Ties go to the row's own column if it `has_self`, and then to the earlier one.
+    """
+    (n, width), count = matrix.shape, min(count, matrix.shape[1])
+    if not sparse.issparse(matrix):
+        lists, step = np.empty((n, count), np.int64), 1 + _DENSE_ENTRIES // width
+        for first in range(0, n, step):
+            part = np.array(matrix[first : first + step], float)
+            if has_self:
+                part[np.arange(len(part)), first + np.arange(len(part))] = -1
+            lists[first : first + step] = part.argsort(kind="stable")[:, :count]
+        return lists
+    lengths = np.diff(matrix.indptr)
+    if lengths.min() < count:
+        raise ValueError(
+            f"n_neighbors is {count}, but row {lengths.argmin()} of X stores only {lengths.min()} "
+            "distances: lower it, or let the transformer find more neighbours"
+        )
+    rows = np.repeat(np.arange(n), lengths)
+    distances = np.where(has_self & (rows == matrix.indices), -1, matrix.data)
+    columns = matrix.indices[np.lexsort((matrix.indices, distances, rows))]
+    return np.asarray(columns[matrix.indptr[:-1, None] + np.arange(count)], np.int64)
+
+
+def most_similar(matrix: Any, count: int) -> tuple[Longs, Longs, Floats]:
+    """Return the rows, columns and values of each row's `count` largest positive entries."""
+    entries = sparse.csr_array(matrix, dtype=float).tocoo()
+    entries.eliminate_zeros()
+    order = np.lexsort((entries.col, -entries.data, entries.row))
+    rows = entries.row[order]
+    kept = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < count]
+    return entries.row[kept], entries.col[kept], entries.data[kept]

@@ -1,0 +1,41 @@
+"""Calling every kernel once, on small graphs, so that all of them are compiled."""
+
+import numpy as np
+
+from nx_walktrap._runtime.run import Run
+
+from .compiled import build_tree
+from .distances import differences, window
+from .distances.problem import Plan, Table
+from .distances.survey import Survey
+from .graph import build_graph
+from .records import Edges, Settings
+from .refining import kernels
+from .refining.mover import Mover, empty_level
+from .refining.rounds import Refinement
+
+
+def call_all(settings: Settings) -> None:
+    """Go through every source of distances, and refining."""
+    build_tree(_ring(9), settings)
+    build_tree(_ring(30_000), settings)  # Large enough for a first pass of several batches.
+    for method in ("sketch", "sample"):  # Large enough for rounds of early distances.
+        build_tree(_ring(9000), settings._replace(method=method, samples=8))
+    edges = _ring(500)
+    merges = build_tree(edges, settings).merges
+    Refinement(edges, merges, np.arange(len(merges)) < 400, 1.0, 500, settings).compiled()
+    mover, level, label = Mover(kernels, 1, 1.0, 1), empty_level(1, 0, 1), np.zeros(1, np.int32)
+    mover.find_homes(level, label)
+    mover.modularity(level, label)
+    with Run(1, edges.budget(2**30), False, quick=True) as run:
+        survey = Survey(run, build_graph(edges), settings, 2**30)
+        differences.merge(survey.problem, Plan("differences", 0, 0))
+        (none, _), (some, _) = survey.slow_modes(1)
+        for basis, slots, late_steps in ((some, 128, 0), (none, 400, 0), (none, 512, 1)):
+            table = Table(survey.twins, basis, slots, survey.table_rows.work, late_steps)
+            window.merge(survey.problem, Plan("table", 0, 0, table=table))
+
+
+def _ring(n: int) -> Edges:
+    tails = np.arange(n, dtype=np.int32)
+    return Edges(n, tails, np.roll(tails, 1), np.random.default_rng(0).uniform(1, 2, n))

@@ -1,0 +1,182 @@
+"""Approximate distances from the slow modes alone (Theorem 1): the rows of D^-1/2 f(S) Q.
+
+Q grows until a sample of short distances, walked exactly as differences, has all but a tiny part in
+it. Where that would take more work than the exact method, or too much memory, that runs instead.
+"""
+
+import math
+
+import numpy as np
+
+from nx_walktrap._runtime.arrays import Array, Floats, Longs
+from nx_walktrap._runtime.lanes import WIDTH
+from nx_walktrap._runtime.run import Run
+from nx_walktrap._runtime.warnings import log, warn
+
+from ..graph import Graph
+from ..merging.driver import merge_stored
+from ..merging.state import Ward
+from ..records import NOISE, Settings
+from ..walks.modes import Modes
+from ..walks.sampling import nearest_neighbours
+from ..walks.walker import Walker
+from . import exact, plan, work
+from .problem import Problem
+from .projected import COLUMNS, Projected, as_source, row_scales
+from .survey import Survey
+
+TOLERANCE = 1e-4  # for the median relative error of a merge's cost
+_AIM = TOLERANCE / 2  # for the sample's median, which has an error of its own
+_TAIL_AIM = 1e-2  # for nine in ten of the sample, so that no large part of the graph is neglected
+_PAIRS = 64  # in the sample
+_ROW_BYTES = 4 * _PAIRS  # beside Q and the walks
+_TRIAL_SHARE, _MOST_SHARE = 0.03, 0.35  # of the exact work, before giving up: at least, and at most
+
+
+def _block_width(n: int, samples: int) -> int:
+    """Wide blocks suit BLAS, and narrow ones waste less: take about sqrt(n) columns."""
+    width = min(max(2 ** round(math.log2(n) / 2), COLUMNS), 256)
+    blocks = -(-(samples or width) // width)
+    return COLUMNS * -(-(samples or width) // (blocks * COLUMNS))
+
+
+def _bytes(n: int, rank: int, width: int) -> int:
+    return 4 * n * width * -(-rank // width) + n * _ROW_BYTES + 64 * width * width
+
+
+def claim_memory(run: Run, n: int, m: int, settings: Settings) -> int:
+    """Refuse a cap that the exact method does not fit in; or that a given rank does not."""
+    if not (rank := min(settings.samples, n)):
+        return exact.claim_memory(run, n, m, settings)
+    least = _bytes(n, rank, _block_width(n, rank))
+    return run.claim(least, exact.bytes_per_thread(n, m), "; fewer samples need less")
+
+
+def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, str]:
+    """Build the tree. Return it, and the method that ran."""
+    survey = Survey(run, graph, settings, 0)
+    fallback = None if settings.samples else plan.choose(survey, room)
+    run.drop_workspaces()
+    source, error = _project(survey.problem, room, fallback.work if fallback else None)
+    if source and error > TOLERANCE and settings.samples:
+        warn(
+            f'with samples={settings.samples}, method="spectral" has a median error of '
+            f"{error:.1g} in its distances, and above {TOLERANCE:g} its clusters may differ from "
+            "the exact ones: raise samples, or leave it out"
+        )
+    elif not source or error > TOLERANCE:
+        del source
+        return exact.follow_plan(survey, room, fallback), "exact"
+    return merge_stored(run, graph, survey.problem.walk.matrix, source, settings), "spectral"
+
+
+def _project(problem: Problem, room: int, to_beat: float | None) -> tuple[Projected | None, float]:
+    """Return the vectors and their error; or None, if they would cost more than `to_beat`."""
+    (run, graph, settings, walk, _), n = problem, len(problem.graph.degree)
+    width, rank = _block_width(n, min(settings.samples, n)), min(settings.samples or n, n)
+    if to_beat is not None:
+        rank = min(rank, (room - _bytes(n, 0, width)) // (4 * n * width) * width)
+        if rank < 1 or _work(problem, width, width)[0] > _MOST_SHARE * to_beat:
+            return None, math.inf
+        # Set aside no more than could pay.
+        while rank > width and sum(_work(problem, rank * 9 // 10, width)) > to_beat:
+            rank = rank * 9 // 10
+    else:
+        seconds = 2 * work.SECONDS * sum(_work(problem, rank, width)) / run.threads
+        run.warn_if_long(seconds, "the spectral method", "fewer samples take less")
+    blocks, walker = -(-rank // width), Walker(run, walk, np.float32)
+    modes = Modes(run, walk.matrix.span, (blocks, width), np.float32, rank)
+    generator, sample = np.random.default_rng(settings.seed), None
+
+    run.progress.begin("modes", blocks * width)
+    with run.serial_blas():
+        for block in range(blocks):
+            for first in range(0, width, COLUMNS):
+                walker.draw_signs(generator)
+                if settings.samples:
+                    walker.start[:, max(rank - block * width - first, 0) :] = 0
+                walker.walk_into(modes.next_block, first // COLUMNS)
+            sample = sample or _Sample(problem, modes.next_block)
+            modes.add()
+            found = (block + 1) * width
+            run.progress.reach(found)
+            if to_beat is not None:
+                needed = sample.rank_needed(modes, found)
+                if needed <= found:
+                    break
+                spent, whole = _work(problem, found, width)[0], sum(_work(problem, needed, width))
+                is_hopeless = whole - spent > to_beat or needed > 1.5 * rank
+                if found >= rank or (is_hopeless and spent > _TRIAL_SHARE * to_beat):
+                    log("spectral: gave up at rank %d of about %d", found, needed)
+                    return None, math.inf
+                run.warn_if_long(
+                    2 * work.SECONDS * whole / run.threads * (needed < 4 * found),
+                    "the spectral method",
+                    'method="sketch" finds a rougher tree much sooner',
+                )
+
+    vectors, (scale, typical) = modes.basis, row_scales(graph, walk.matrix)
+    run.progress.begin("walks", len(vectors))
+    for done, columns in enumerate(vectors, 1):  # Q gives way to D^-1/2 f(S) Q, lane by lane.
+        for first in range(0, width, COLUMNS):
+            walker.start[:] = columns[:, first : first + COLUMNS]
+            walker.walk_into(columns, first // COLUMNS, scale)
+        run.progress.reach(done)
+    assert sample
+    error = sample.error(vectors, typical)
+    log("spectral: rank %d, median error %.1e", len(vectors) * width, error)
+    return as_source(vectors, walk.matrix, typical**2), error
+
+
+def _work(problem: Problem, rank: float, width: int) -> tuple[float, float]:
+    """Estimate finding so many modes, and then all the rest."""
+    n, entries = len(problem.graph.degree), len(problem.walk.matrix.column)
+    lane = (problem.walk.steps + 1) * entries
+    basis = work.BLAS_PRODUCT * n * rank * (rank / 2 + 2 * width)
+    distances = entries / 2 + 8 * n * work.STORED_LANE
+    return lane * (rank / COLUMNS + _PAIRS / WIDTH) + basis, (lane + distances) * rank / COLUMNS
+
+
+class _Sample:
+    """Short edges, and their exact differences f(S) D^-1/2 (e_a - e_b), by which Q is judged."""
+
+    def __init__(self, problem: Problem, walked: Array) -> None:
+        matrix = problem.walk.matrix
+        ends: Longs = nearest_neighbours(matrix, walked[:, :COLUMNS], _PAIRS, 1e-10)[0]
+        walker, count = Walker(problem.run, problem.walk, np.float64), ends.shape[1]
+        # What Q has yet to take of each difference, which is scaled to length 1.
+        self._left, self._lengths = np.zeros((len(walked), count), np.float32), np.zeros(count)
+        for first in range(0, count, WIDTH):
+            a, b = ends[:, first : first + WIDTH]
+            columns, scale = np.arange(len(a)), np.maximum(matrix.scale[a], matrix.scale[b])
+            walker.start[:] = 0
+            walker.start[a, columns], walker.start[b, columns] = (
+                matrix.scale[a] / scale,
+                -matrix.scale[b] / scale,
+            )
+            differences = walker.walk()[:, : len(a)]
+            lengths = np.sqrt(np.einsum("ij,ij->j", differences, differences))
+            is_zero = lengths < NOISE * np.sqrt(np.square(walked[a]).mean(axis=1))
+            self._lengths[first : first + WIDTH] = np.where(is_zero, 0, lengths * scale)
+            self._left[:, first : first + WIDTH] = differences / np.maximum(lengths, 1e-300)
+        self._is_apart, self._ends = self._lengths > 0, ends
+        self._shortfalls = [(0, math.log(1 / _AIM))]  # by rank: log(error / aim)
+
+    def rank_needed(self, modes: Modes, rank: int) -> float:
+        """Measure the newest block, and extrapolate: the error falls about exponentially."""
+        modes.remove_from(self._left, len(modes.basis) - 1)
+        errors: Floats = np.einsum("ij,ij->j", self._left, self._left)[self._is_apart]
+        middle, tail = np.quantile(errors, [0.5, 0.9]) if len(errors) else (0, 0)
+        if middle <= _AIM and tail <= _TAIL_AIM:
+            return rank
+        now = math.log(max(middle / _AIM, tail / _TAIL_AIM))
+        earlier, then = self._shortfalls[len(self._shortfalls) // 2]
+        self._shortfalls.append((rank, now))
+        return rank + now * (rank - earlier) / max(then - now, 1e-6)
+
+    def error(self, vectors: Array, factor: float) -> float:
+        """Return the median relative error of the finished vectors, their rounding included."""
+        a, b = self._ends[:, self._is_apart]
+        found = np.square((vectors[:, a] - vectors[:, b]).astype(float)).sum(axis=(0, 2))
+        ratios = found * (factor / self._lengths[self._is_apart]) ** 2
+        return float(np.median(np.abs(ratios - 1))) if len(a) else 0.0

@@ -1,0 +1,117 @@
+import re
+import tracemalloc
+
+import graphs
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy import sparse
+from sklearn.metrics import adjusted_rand_score
+from support import assert_same_tree, grow, random_graphs
+
+from nx_walktrap import (
+    Continuous,
+    Series,
+    WalktrapWarning,
+    shared_neighbor_graph,
+    walktrap_dendrogram,
+    walktrap_distance,
+)
+from nx_walktrap._runtime import warnings
+
+POINTS = graphs.cells(3000)[0][:, :8]
+MATRIX = shared_neighbor_graph(POINTS, 20)
+
+
+def median_error(matrix, tree, steps=4):
+    n = len(tree.nodes)
+    members, errors = [[vertex] for vertex in range(n)], []
+    for step, (a, b) in enumerate(tree.merges.tolist()):
+        one, other = members[a], members[b]
+        members.append(one + other)
+        if step % 150 == 149 and tree.delta_sigma[step]:
+            squared = walktrap_distance(matrix, one, other, steps=steps) ** 2
+            errors.append(
+                tree.delta_sigma[step] * n * (1 / len(one) + 1 / len(other)) / squared - 1
+            )
+    return np.median(np.abs(errors))
+
+
+@pytest.mark.parametrize("steps", [4, Continuous(9), Series([0, 0, 0, 0, 2, 1])], ids=repr)
+def test_it_keeps_its_error_and_finds_the_exact_clusters(steps):
+    tree, exact = (
+        walktrap_dendrogram(MATRIX, steps=steps, method=m) for m in ("spectral", "exact")
+    )
+    assert tree.method == "spectral"
+    assert median_error(MATRIX, tree, steps) < 1e-4
+    assert adjusted_rand_score(tree.labels(), exact.labels()) > 0.99
+
+
+def test_without_a_seed_it_gives_the_same_bits_on_any_threads():
+    one, other = (walktrap_dendrogram(MATRIX, method="spectral", n_jobs=n) for n in (1, 3))
+    assert one.delta_sigma.tolist() == other.delta_sigma.tolist()
+
+
+def test_components_twins_and_isolated_vertices_do_no_harm():
+    twins = shared_neighbor_graph(np.repeat(POINTS[:30], 40, axis=0), 5)
+    matrix = sparse.block_diag(
+        [MATRIX, graphs.triangles(400).to_matrix(), sparse.csr_array((300, 300)), twins], "csr"
+    )
+    tree, exact = (walktrap_dendrogram(matrix, method=method) for method in ("spectral", "exact"))
+    assert tree.method == "spectral"
+    assert np.count_nonzero(tree.delta_sigma == 0) == np.count_nonzero(exact.delta_sigma == 0)
+    assert adjusted_rand_score(tree.labels(), exact.labels()) > 0.99
+
+
+@pytest.mark.parametrize(
+    ("matrix", "steps"),
+    [
+        (graphs.social(5000).to_matrix(), 4),
+        (graphs.correlations(900).to_matrix(), 40),
+        (MATRIX[:9, :9], 4),
+    ],
+    ids=["social", "mixed", "small"],
+)
+def test_where_it_would_not_pay_or_not_be_accurate_the_exact_method_runs(matrix, steps):
+    tree = walktrap_dendrogram(matrix, steps=steps, method="spectral")
+    assert tree.method == "exact"
+    assert_same_tree(tree, walktrap_dendrogram(matrix, steps=steps))
+
+
+def test_a_rank_that_is_too_low_draws_a_warning():
+    with pytest.warns(WalktrapWarning, match="samples=20.*raise samples"):
+        tree = walktrap_dendrogram(MATRIX, method="spectral", samples=20)
+    assert (tree.method, median_error(MATRIX, tree) > 1e-3) == ("spectral", True)
+
+
+@settings(max_examples=60)
+@given(random_graphs(most=100))
+def test_the_full_rank_gives_the_exact_costs(graph):
+    tree, exact = grow(graph, steps=2, method="spectral", samples=10**6), grow(graph, steps=2)
+    assert tree.delta_sigma.sum() == pytest.approx(exact.delta_sigma.sum(), rel=1e-4)
+    assert tree.delta_sigma.min(initial=0) == pytest.approx(
+        exact.delta_sigma.min(initial=0), rel=1e-3
+    )
+
+
+def test_a_given_rank_is_refused_early_or_keeps_within_the_cap_that_it_asks_for():
+    options = {"method": "spectral", "samples": 1000}
+    with pytest.raises(MemoryError, match="fewer samples") as refusal:
+        walktrap_dendrogram(MATRIX, max_memory=460 * 3000 + 86 * MATRIX.nnz, **options)
+    cap = float(re.search(r"at least (\S+)MB,", str(refusal.value))[1]) * 1e6
+    tracemalloc.start()
+    try:
+        walktrap_dendrogram(MATRIX, max_memory=cap, **options)
+        assert tracemalloc.get_traced_memory()[1] < cap + 8 * MATRIX.nnz  # and the edges' copy
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    ("graph", "method"), [(MATRIX, "spectral"), (nx.barabasi_albert_graph(3000, 20, 0), "sketch")]
+)
+def test_the_warning_of_a_long_run_names_the_method_that_suits(graph, method, monkeypatch):
+    monkeypatch.setattr(warnings, "_LONG_SECONDS", 0)
+    with pytest.raises(WalktrapWarning, match=f'method="{method}"'):
+        walktrap_dendrogram(graph)  # Here, warnings are errors.
