@@ -84,14 +84,17 @@ def data():
 
 
 def has_points(source):
-    return source.startswith("generated") or (data() / f"{source.split()[0]}.npz").exists()
+    return (
+        source.startswith(("generated", "smooth")) or (data() / f"{source.split()[0]}.npz").exists()
+    )
 
 
 def labelled_points(source):
     """Return so many points of a kind, as in "cytometry 20000", shuffled; and their labels."""
     name, n = source.split()
-    if name == "generated":
-        return cells(int(n))
+    if name in ("generated", "smooth"):
+        values, labels = cells(int(n))
+        return values[:, : 8 if name == "smooth" else None], labels
     with np.load(data() / f"{name}.npz") as stored:
         some = np.random.default_rng(0).permutation(len(stored["labels"]))[: int(n)]
         return stored["points"][some].astype(float), stored["labels"][some]

@@ -3,6 +3,7 @@
 from plotly.basedatatypes import BaseFigure
 
 import nx_walktrap
+from nx_walktrap._api import attach, networkx
 
 project, release = "nx_walktrap", nx_walktrap.__version__
 extensions = [
@@ -31,3 +32,6 @@ sphinx_gallery_conf = {
 
 # By default, a figure in a page would load plotly's script from the network.
 BaseFigure._repr_html_ = lambda figure: figure.to_html(full_html=False, default_height=560)
+# NetworkX's dispatcher hides a function's signature, and adds a section that numpydoc rejects.
+for name in attach.FUNCTIONS:
+    setattr(nx_walktrap, name, getattr(networkx, name))

@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import sys
 from pathlib import Path
 
 import networkx as nx
@@ -68,7 +69,9 @@ def test_a_script(script, expected, monkeypatch):
 
 @pytest.mark.parametrize("name", PUBLIC | METHODS)
 def test_every_public_object_passes_numpydocs_validation(name):
-    found = validate.validate(f"nx_walktrap.{name}")["errors"]
+    # NetworkX adds a section of its own to the functions that it dispatches.
+    home = "nx_walktrap._api.networkx" if name.startswith("walktrap") else "nx_walktrap"
+    found = validate.validate(f"{home}.{name}")["errors"]
     if "**options" in (
         signature := str(
             inspect.signature((PUBLIC | METHODS)[name]) if name != "WalktrapWarning" else ""
@@ -76,7 +79,10 @@ def test_every_public_object_passes_numpydocs_validation(name):
     ):
         # Each option is documented by its own name, in the place of **options.
         documented = [
-            each.name for each in NumpyDocString(inspect.getdoc(PUBLIC[name]))["Parameters"]
+            each.name
+            for each in NumpyDocString(inspect.getdoc(getattr(sys.modules[home], name)))[
+                "Parameters"
+            ]
         ]
         assert documented == [*re.findall(r"(?:^\(|, )(\w+):", signature), *Options.__annotations__]
         found = [error for error in found if error[0] not in ("PR01", "PR02")]

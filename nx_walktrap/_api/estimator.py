@@ -274,8 +274,8 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
 
         Parameters
         ----------
-        X : array, sparse matrix or table
-            As for `predict`.
+        X : array or table
+            As for `predict`. Only a precomputed X may be sparse.
 
         Returns
         -------
@@ -297,6 +297,11 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         >>> model.predict_proba([[6]])
         array([[0.5, 0.5]])
         """
+        if sparse.issparse(X) and not str(self.affinity).startswith("precomputed"):
+            # scikit-learn's checks take whatever gives probabilities for sparse X for a classifier.
+            raise TypeError(
+                "predict_proba takes no sparse points: pass X.toarray(), or call predict"
+            )
         votes: Floats = self._votes(X).toarray()
         votes[~votes.any(axis=1)] = 1
         votes /= votes.sum(axis=1, keepdims=True)

@@ -12,7 +12,7 @@ from nx_walktrap._runtime.warnings import log, warn, warn_if_long
 from .records import Edges, Settings, Tree, check_size
 
 # A graph whose vectors take more than this waits for the kernels, if Numba works.
-_MOST_PLAIN_BYTES = 2**28
+_MOST_PLAIN_BYTES = 2**30
 
 
 def build_tree(edges: Edges, settings: Settings) -> Tree:

@@ -23,7 +23,7 @@ _LANES = 4
 @contextmanager
 def trial_sketches(edges: Edges, settings: Settings) -> Iterator[Callable[[int], Tree]]:
     """Yield a function from a length to its tree. Neither the cap nor the threads change a bit."""
-    n, settings = edges.n, settings._replace(strict=False)
+    n, settings = edges.n, settings._replace(strict=False, method="sketch")
     with Run(settings.n_jobs, edges.budget(settings.max_memory), False, False) as run:
         size = n * _LANES * LANE_BYTES
         room = run.claim(size + n * LANE_BYTES, advice='; steps="auto" needs that much to choose')

@@ -45,8 +45,7 @@ def shared_neighbors(lists: Longs, weighting: str) -> sparse.csr_array:
             graph.data /= 2 * width - graph.data
     graph.setdiag(0)
     graph.eliminate_zeros()
-    graph.sort_indices()
-    return graph
+    return graph.T.tocsr()  # It is symmetric, and this sorts its rows in linear time.
 
 
 def nearest_neighbors(lists: Longs) -> sparse.csr_array:

@@ -46,7 +46,7 @@ def check_neighbor_distances(matrix: Any) -> bool:
     if matrix.format not in ("csr", "csc", "coo") or not 2 * n < matrix.nnz <= n * n / 2:
         return False
     # Distances from inner products leave the diagonal only nearly zero.
-    is_tiny = matrix.data <= matrix.data.mean(dtype=float) / 100
+    is_tiny = matrix.data <= np.sum(matrix.data / matrix.nnz) / 100
     if np.count_nonzero(is_tiny) < 0.9 * n:
         return False
     entries = (matrix.T if matrix.format == "csc" else matrix).tocoo()

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
@@ -59,3 +60,21 @@ def create(folder: Path) -> None:
             if older != folder:
                 shutil.rmtree(older, ignore_errors=True)
     folder.mkdir(parents=True, exist_ok=True)
+
+
+def plain_seconds() -> float:
+    """Return the time that all processes have spent on long jobs for want of kernels."""
+    for folder in folders():
+        with suppress(OSError, ValueError):
+            return float(folder.with_suffix(".plain").read_text())
+    return 0.0
+
+
+def add_plain_seconds(seconds: float) -> None:
+    """Add to that time, if any folder can be written to."""
+    total = plain_seconds() + seconds
+    for folder in folders():
+        with suppress(OSError):
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            folder.with_suffix(".plain").write_text(str(total))
+            return

@@ -24,6 +24,8 @@ _Result = TypeVar("_Result")
 
 # What the kernels of one call take, to compile and to load; see benchmarks/first_call.py.
 COMPILE_SECONDS, LOAD_SECONDS = 10.0, 0.6
+# Longer jobs also count across processes, so that a script that is run again gets its kernels.
+_NOTED_SECONDS = 2.0
 
 
 class NotCompiledError(Exception):
@@ -73,7 +75,9 @@ class Job:
         except OverdueError:
             self._must_compile = True
         finally:
-            Job.plain_total += time.monotonic() - started
+            Job.plain_total += (seconds := time.monotonic() - started)
+            if seconds > _NOTED_SECONDS and not _failure:
+                cache.add_plain_seconds(seconds)
         return self.run()
 
     def _should_load(self) -> bool:
@@ -83,7 +87,11 @@ class Job:
         return cache.exists() or self._should_compile()
 
     def _should_compile(self) -> bool:
-        return self._must_compile or Job.plain_total + self.plain_seconds() >= COMPILE_SECONDS
+        if self._must_compile:
+            return True
+        seconds = self.plain_seconds()
+        earlier = cache.plain_seconds() if seconds > _NOTED_SECONDS else 0.0
+        return max(earlier, Job.plain_total) + seconds >= COMPILE_SECONDS
 
 
 _job: ContextVar[Job | None] = ContextVar("job", default=None)

@@ -10,9 +10,9 @@ from nx_walktrap._runtime.arrays import Array, Longs
 
 from .export import subtree_sizes
 
-# Points, and a vertex of the shape's community, or SEVERAL, or CRUMBS for small components.
+# Points, and a vertex of the shape's community, or SEVERAL, or SMALL_COMPONENTS.
 Shape = tuple[list[tuple[float, float]], int]
-SEVERAL, CRUMBS = -1, -2
+SEVERAL, SMALL_COMPONENTS = -1, -2
 
 
 class Layout:
@@ -21,7 +21,10 @@ class Layout:
     def __init__(self, n: int, merges: Longs, kept: Array, max_leaves: int) -> None:
         self.lines: list[Shape] = []
         self.wedges: list[Shape] = []
-        self.crumbs = 0, 0  # the small components at the right: their number, and their vertices
+        self.small_components = (
+            0,
+            0,
+        )  # the small components at the right: their number, and their vertices
         self.leaves: list[int] = []  # the vertices drawn singly, from left to right
         self._n, self._children, self._kept = n, merges.tolist(), kept.tolist()
         self._sizes = subtree_sizes(n, merges).tolist()
@@ -42,12 +45,12 @@ class Layout:
 
     def _comb(self, roots: list[int]) -> None:
         """Draw small components as a row of low teeth, which no one takes for a community."""
-        self.crumbs, size = (len(roots), self._n - self._left), 0
+        self.small_components, size = (len(roots), self._n - self._left), 0
         top = self._n - len(self._children) * 0.3
         for root in roots:
             size += self._sizes[root]
             if 4 * size >= self._fold or root == roots[-1]:
-                self._wedge(size, top, CRUMBS)
+                self._wedge(size, top, SMALL_COMPONENTS)
                 size = 0
 
     def _depth(self, node: int) -> float:

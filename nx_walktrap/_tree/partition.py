@@ -35,7 +35,7 @@ def read_cut(
     resolution = cuts.check_cut(n_communities, criterion, resolution, max_size)
     min_size = as_integer(min_size, "min_size", "a positive integer", 1)
     if not (isinstance(refine, str) and refine == "nodes"):
-        valid = 'False, True or "nodes"'
+        valid = '"nodes", True or False'
         if isinstance(refine, str):
             raise _WrongWordError(f"refine must be {valid}, not {refine!r}")
         refine = as_flag(refine, "refine", valid)

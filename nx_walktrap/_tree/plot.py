@@ -17,9 +17,9 @@ from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
 from .cuts import increase_ratios, label_vertices, marks, plural
 from .drawing import PALETTE, label_nodes
-from .layout import CRUMBS, SEVERAL, Layout
+from .layout import SEVERAL, SMALL_COMPONENTS, Layout
 
-_SHADES = {SEVERAL: "0.7", CRUMBS: "0.3"}
+_SHADES = {SEVERAL: "0.7", SMALL_COMPONENTS: "0.3"}
 
 
 def plot_tree(
@@ -85,10 +85,10 @@ def _draw_tree(
     keys = []
     if any(vertex == SEVERAL for _, vertex in layout.wedges):
         keys.append(Patch(color=_SHADES[SEVERAL], label="several communities, too small to draw"))
-    count, width = layout.crumbs
+    count, width = layout.small_components
     if count:
         name = f"{plural(count, 'small component')}, of {plural(width, 'node')} in all"
-        keys.append(Patch(color=_SHADES[CRUMBS], label=name))
+        keys.append(Patch(color=_SHADES[SMALL_COMPONENTS], label=name))
     if keys:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.11), "ncols": 2}
         axes.legend(handles=keys, frameon=False, fontsize="small", **place)

@@ -149,8 +149,8 @@ def test_new_points_go_by_the_vote_of_their_nearest():
     points[:] = 0
     votes = KNeighborsClassifier(10).fit(POINTS, model.labels_).predict_proba(new)
     for each in (model, pickle.loads(pickle.dumps(model))):
-        np.testing.assert_allclose(each.predict_proba(sparse.csr_array(new)), votes)
-        assert each.predict(new).tolist() == votes.argmax(axis=1).tolist()
+        np.testing.assert_allclose(each.predict_proba(new), votes)
+        assert each.predict(sparse.csr_array(new)).tolist() == votes.argmax(axis=1).tolist()
 
 
 def test_new_rows_of_similarities_vote_by_their_weights():

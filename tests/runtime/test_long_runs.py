@@ -162,7 +162,7 @@ def test_a_hub_with_unequal_leaves_warns_of_its_pace():
     ):
         seen = []
         grow(from_networkx(nx.star_graph(2000), seed=0))
-    assert any("hubs with thousands of neighbours" in remedy for *_, remedy in seen)
+    assert any("hubs with thousands of neighbours" in str(remedy) for *_, remedy in seen)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -1,7 +1,9 @@
-"""Approximate distances from the slow modes alone (Theorem 1): the rows of D^-1/2 f(S) Q.
+"""Approximate distances from the slow modes (Theorem 1): the rows of D^-1/2 f(S) Q.
 
-Q grows until a sample of short distances, walked exactly as differences, has all but a tiny part in
-it. Where that would take more work than the exact method, or too much memory, that runs instead.
+One more block of w columns, (I - Q Q^T) R, is a sketch of what Q leaves out. The median error of a
+squared distance is then about 1 / sqrt(w) of that remainder. Q grows until this is tiny for a
+sample of short distances, which are walked exactly. Where that would take more work than the exact
+method, or too much memory, the exact method runs instead.
 """
 
 import math
@@ -27,10 +29,13 @@ from .survey import Survey
 
 TOLERANCE = 1e-4  # for the median relative error of a merge's cost
 _AIM = TOLERANCE / 2  # for the sample's median, which has an error of its own
-_TAIL_AIM = 1e-2  # for nine in ten of the sample, so that no large part of the graph is neglected
+# Nearly tied merges flip less often with a lower error, so Q grows on to this while all the work
+# stays below a small share of the exact method's.
+_FINE_AIM, _FINE_SHARE = TOLERANCE / 25, 1 / 7
+_TAIL_AIM = 3e-3  # for nine in ten of the sample, so that no large part of the graph is neglected
 _PAIRS = 64  # in the sample
 _ROW_BYTES = 4 * _PAIRS  # beside Q and the walks
-_TRIAL_SHARE, _MOST_SHARE = 0.03, 0.35  # of the exact work, before giving up: at least, and at most
+_TRIAL_SHARE, _MOST_SHARE = 0.03, 0.35  # of the exact work: always spent; spent on one block
 
 
 def _block_width(n: int, samples: int) -> int:
@@ -73,59 +78,76 @@ def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, 
 def _project(problem: Problem, room: int, to_beat: float | None) -> tuple[Projected | None, float]:
     """Return the vectors and their error; or None, if they would cost more than `to_beat`."""
     (run, graph, settings, walk, _), n = problem, len(problem.graph.degree)
-    width, rank = _block_width(n, min(settings.samples, n)), min(settings.samples or n, n)
-    if to_beat is not None:
-        rank = min(rank, (room - _bytes(n, 0, width)) // (4 * n * width) * width)
-        if rank < 1 or _work(problem, width, width)[0] > _MOST_SHARE * to_beat:
-            return None, math.inf
-        # Set aside no more than could pay.
-        while rank > width and sum(_work(problem, rank * 9 // 10, width)) > to_beat:
-            rank = rank * 9 // 10
-    else:
+    width = _block_width(n, min(settings.samples, n))
+    if to_beat is None:
+        rank = min(settings.samples, n)
         seconds = 2 * work.SECONDS * sum(_work(problem, rank, width)) / run.threads
         run.warn_if_long(seconds, "the spectral method", "fewer samples take less")
+    elif not (rank := _highest_rank(problem, room, to_beat, width)):
+        return None, math.inf
     blocks, walker = -(-rank // width), Walker(run, walk, np.float32)
-    modes = Modes(run, walk.matrix.span, (blocks, width), np.float32, rank)
+    modes = Modes(run, walk.matrix.span, (blocks + (to_beat is not None), width), np.float32, rank)
     generator, sample = np.random.default_rng(settings.seed), None
 
     run.progress.begin("modes", blocks * width)
     with run.serial_blas():
-        for block in range(blocks):
-            for first in range(0, width, COLUMNS):
+        for found in range(width, (blocks + 1) * width, width):
+            for lane in range(width // COLUMNS):
                 walker.draw_signs(generator)
-                if settings.samples:
-                    walker.start[:, max(rank - block * width - first, 0) :] = 0
-                walker.walk_into(modes.next_block, first // COLUMNS)
+                walker.start[:, max(rank - (found - width) - lane * COLUMNS, 0) :] = 0
+                walker.walk_into(modes.next_block, lane)
             sample = sample or _Sample(problem, modes.next_block)
             modes.add()
-            found = (block + 1) * width
             run.progress.reach(found)
             if to_beat is not None:
                 needed = sample.rank_needed(modes, found)
                 if needed <= found:
+                    is_cheap = sum(_work(problem, found + width, width)) < _FINE_SHARE * to_beat
+                    if found < rank and is_cheap and sample.expected_error > _FINE_AIM:
+                        continue
+                    modes.add_remainder(generator)
                     break
-                spent, whole = _work(problem, found, width)[0], sum(_work(problem, needed, width))
-                is_hopeless = whole - spent > to_beat or needed > 1.5 * rank
-                if found >= rank or (is_hopeless and spent > _TRIAL_SHARE * to_beat):
+                if not _is_worth_going_on(problem, found, needed, rank, width, to_beat):
                     log("spectral: gave up at rank %d of about %d", found, needed)
                     return None, math.inf
-                run.warn_if_long(
-                    2 * work.SECONDS * whole / run.threads * (needed < 4 * found),
-                    "the spectral method",
-                    'method="sketch" finds a rougher tree much sooner',
-                )
 
     vectors, (scale, typical) = modes.basis, row_scales(graph, walk.matrix)
     run.progress.begin("walks", len(vectors))
     for done, columns in enumerate(vectors, 1):  # Q gives way to D^-1/2 f(S) Q, lane by lane.
-        for first in range(0, width, COLUMNS):
-            walker.start[:] = columns[:, first : first + COLUMNS]
-            walker.walk_into(columns, first // COLUMNS, scale)
+        for lane in range(width // COLUMNS):
+            walker.start[:] = columns[:, lane * COLUMNS :][:, :COLUMNS]
+            walker.walk_into(columns, lane, scale)
         run.progress.reach(done)
     assert sample
     error = sample.error(vectors, typical)
-    log("spectral: rank %d, median error %.1e", len(vectors) * width, error)
+    log("spectral: rank %d, median error %.1e", min(found, rank), error)
     return as_source(vectors, walk.matrix, typical**2), error
+
+
+def _highest_rank(problem: Problem, room: int, to_beat: float, width: int) -> int:
+    """Return the highest rank that fits and could pay, in whole blocks; or 0."""
+    n = len(problem.graph.degree)
+    blocks = min(-(-n // width), (room - _bytes(n, width, width)) // (4 * n * width))
+    if blocks < 1 or _work(problem, width, width)[0] > _MOST_SHARE * to_beat:
+        return 0
+    while blocks > 1 and sum(_work(problem, (blocks - 1) * width, width)) > to_beat:
+        blocks -= 1
+    return blocks * width
+
+
+def _is_worth_going_on(
+    problem: Problem, found: int, needed: float, most: int, width: int, to_beat: float
+) -> bool:
+    """Whether the work that is left, to reach the rank `needed`, is less than the exact run's."""
+    spent, whole = _work(problem, found, width)[0], sum(_work(problem, needed, width))
+    is_hopeless = whole - spent > to_beat or needed > 1.5 * most
+    if not is_hopeless and needed < 4 * found:  # Before that, the extrapolation is too rough.
+        problem.run.warn_if_long(
+            2 * work.SECONDS * (whole - spent) / problem.run.threads,
+            "the spectral method",
+            'method="sketch" finds a rougher tree much sooner',
+        )
+    return found < most and not (is_hopeless and spent > _TRIAL_SHARE * to_beat)
 
 
 def _work(problem: Problem, rank: float, width: int) -> tuple[float, float]:
@@ -160,13 +182,16 @@ class _Sample:
             self._lengths[first : first + WIDTH] = np.where(is_zero, 0, lengths * scale)
             self._left[:, first : first + WIDTH] = differences / np.maximum(lengths, 1e-300)
         self._is_apart, self._ends = self._lengths > 0, ends
-        self._shortfalls = [(0, math.log(1 / _AIM))]  # by rank: log(error / aim)
+        self.expected_error = 1.0
+        self._factor = walked.shape[1] ** -0.5  # from the remainder to the error of its sketch
+        self._shortfalls = [(0, math.log(self._factor / _AIM))]  # by rank: log(error / aim)
 
     def rank_needed(self, modes: Modes, rank: int) -> float:
         """Measure the newest block, and extrapolate: the error falls about exponentially."""
         modes.remove_from(self._left, len(modes.basis) - 1)
         errors: Floats = np.einsum("ij,ij->j", self._left, self._left)[self._is_apart]
-        middle, tail = np.quantile(errors, [0.5, 0.9]) if len(errors) else (0, 0)
+        middle, tail = self._factor * np.quantile(errors, [0.5, 0.9]) if len(errors) else (0, 0)
+        self.expected_error = middle
         if middle <= _AIM and tail <= _TAIL_AIM:
             return rank
         now = math.log(max(middle / _AIM, tail / _TAIL_AIM))

@@ -33,11 +33,17 @@ def begin(graph: Graph, squared_distances: Floats, settings: Settings, least_squ
 
 
 def merge_all(
-    run: Run, ward: Ward, source: Source, supply: Callable[[int, int], None] | None = None
+    run: Run,
+    ward: Ward,
+    source: Source,
+    supply: Callable[[int, int], None] | None = None,
+    is_rough: bool = False,
 ) -> Ward:
     """Run to the end. A source that can miss a distance has a `supply(status, pair)` for it."""
     n, counts = len(ward.costs), ward.counts[0]
-    rounds = None if supply or n < early.LEAST_VERTICES else early.Rounds(run, ward, source)
+    rounds = (
+        None if supply or n < early.LEAST_VERTICES else early.Rounds(run, ward, source, is_rough)
+    )
     forecast, round_end = no_forecast(), 0 if rounds else n
     budget, pace = _FIRST_BUDGET, _Pace(run, n)
     run.progress.begin("merges", n - 1)
@@ -98,7 +104,7 @@ def merge_stored(
     run.complete("edges", measure, n, stride)
     ward = start_ward(local, squared, queue_leaves_by_structure(local), settings.strict, 0.0)
     del measure, local, ends, squared
-    return merge_all(run, ward, source)
+    return merge_all(run, ward, source, is_rough=settings.method != "spectral")
 
 
 @kernel

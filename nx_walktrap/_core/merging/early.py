@@ -1,6 +1,7 @@
 """Computing distances before the Ward loop asks for them: in bulk, and on every thread.
 
-A pair still competes with its estimate until its turn comes, so the tree does not change.
+A pair still competes with its estimate until its turn comes, so the tree does not change. Only a
+rough method, whose tree is not the exact one anyway, lets the exact costs compete at once.
 """
 
 import math
@@ -13,10 +14,10 @@ from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.lanes import prefetch
 from nx_walktrap._runtime.run import Run
 
-from .pairs import ESTIMATED, Pairs, set_exact
+from .pairs import COMPUTED, ESTIMATED, Pairs, replace_estimate, set_exact
 from .source import Source, expect, squared_distance
 from .state import Forecast, Ward
-from .tournament import CHILDREN, mend
+from .tournament import CHILDREN, mend, prefetch_siblings
 
 # With fewer vertices the loop's data stay in the cache, and rounds do not pay.
 LEAST_VERTICES = 8192
@@ -29,9 +30,9 @@ _TASK_SECONDS, _LEAST_STRIDE = 4e-4, 16
 class Rounds:
     """Before each round of merges, computes the distances that the round is likely to need."""
 
-    def __init__(self, run: Run, ward: Ward, source: Source) -> None:
+    def __init__(self, run: Run, ward: Ward, source: Source, is_rough: bool) -> None:
         self._run, self._pairs, self._n = run, ward.pairs, len(ward.costs)
-        self._source = source
+        self._source, self._is_rough = source, is_rough
         self._costs = ward.pairs.records["cost"]
         most = int(4 * len(self._costs) * _SHARE)  # More could only be a vast tie.
         self._listed, self._listed_costs = np.empty(most, np.int32), np.empty(most)
@@ -40,9 +41,14 @@ class Rounds:
 
     def prepare(self, merges: int) -> tuple[Forecast, int]:
         """Return the forecast for the next round, and the count of merges at which it ends."""
-        count = _list_below(self._pairs, self._horizon(), self._listed, self._listed_costs)
+        horizon = self._horizon()
+        count = _list_below(self._pairs, horizon, self._listed, self._listed_costs)
+        self._compute(self._listed[:count])
+        if self._is_rough:
+            count = _replace_estimates(
+                self._pairs, horizon, self._listed[:count], self._listed_costs
+            )
         listed, costs = self._listed[:count], self._listed_costs[:count]
-        self._compute(listed)
         order = costs.argsort()
         length = max(int((self._n - merges) * _SHARE), _LEAST_MERGES)
         return Forecast(listed[order], costs[order], np.zeros(1, np.int64)), merges + length
@@ -77,14 +83,29 @@ def _list_below(pairs: Pairs, horizon: float, listed: Ints, costs: Floats) -> in
     for node in range(nodes):
         ahead = min(node + 64, nodes - 1)
         if bound[ahead] <= horizon:
-            for pair in range(ahead * CHILDREN, (ahead + 1) * CHILDREN + 1):
-                prefetch(records, pair)
+            prefetch_siblings(pairs.tournament, records, ahead * CHILDREN)
         if bound[node] <= horizon:
             for pair in range(node * CHILDREN, (node + 1) * CHILDREN):
                 if records[pair]["cost"] <= horizon and count < len(listed):
                     listed[count], costs[count] = pair, records[pair]["cost"]
                     count += 1
             mend(pairs.tournament, records, node * CHILDREN)
+    return count
+
+
+@kernel
+def _replace_estimates(pairs: Pairs, horizon: float, listed: Ints, costs: Floats) -> int:
+    """Let the listed pairs compete with their exact costs. Keep and count those up to `horizon`."""
+    count = 0
+    for at in range(len(listed)):
+        coming = listed[min(at + 8, len(listed) - 1)]
+        prefetch_siblings(pairs.tournament, pairs.records, coming)
+        pair = listed[at]
+        if pairs.records[pair]["state"] == COMPUTED:
+            replace_estimate(pairs, pair)
+        if pairs.records[pair]["cost"] <= horizon:
+            listed[count], costs[count] = pair, pairs.records[pair]["cost"]
+            count += 1
     return count
 
 

@@ -71,6 +71,14 @@ def prefetch_pair(tournament: Tournament, records: Array, pair: int) -> None:
 
 
 @inline
+def prefetch_siblings(tournament: Tournament, records: Array, pair: int) -> None:
+    """Start fetching what `mend` reads."""
+    for sibling in range(pair & -CHILDREN, (pair & -CHILDREN) + CHILDREN + 1):
+        prefetch(records, sibling)
+    prefetch(tournament.bound, pair >> 3)
+
+
+@inline
 def lowest_bound(tournament: Tournament) -> float:
     """Return the root."""
     return float(load(tournament.bound, load(tournament.level, len(tournament.level) - 1)))

@@ -6,7 +6,7 @@ from nx_walktrap._runtime.lanes import prefetch
 from .pairs import ESTIMATED, EXACT, merge_pairs, replace_estimate, set_exact
 from .source import FOUND, Source, expect, squared_distance, unite
 from .state import Forecast, Ward
-from .tournament import NO_PAIR, cheapest, first_at_most, prefetch_pair
+from .tournament import NO_PAIR, cheapest, first_at_most, prefetch_siblings
 
 # Why `advance` returned. A positive status is the source's, for a distance that it does not have.
 FINISHED, PAUSED = -1, -2
@@ -72,9 +72,7 @@ def _prefetch(ward: Ward, source: Source, forecast: Forecast, least: float) -> N
     coming, at = forecast.pair, forecast.position[0]
     while at + 12 < len(coming) and forecast.cost[at] < least:
         at += 1
-        prefetch_pair(pairs.tournament, pairs.records, coming[at + 11])
-        for sibling in range(coming[at + 11] & ~7, (coming[at + 11] | 7) + 2):
-            prefetch(pairs.records, sibling)
+        prefetch_siblings(pairs.tournament, pairs.records, coming[at + 11])
         record = pairs.records[coming[at + 7]]
         if record["state"] == EXACT or record["state"] == ESTIMATED:
             for community in (record["low"], record["high"]):

@@ -79,6 +79,19 @@ class Modes:
             block[self._small, self._unit] = 1
         self._count += 1
 
+    def add_remainder(self, generator: np.random.Generator) -> None:
+        """Append (I - Q Q^T) R / sqrt(width), a sketch of the rest. No block can follow it."""
+        block = self.next_block
+        for first in range(0, len(block), _TILE_ROWS):
+            tile = block[first : first + _TILE_ROWS]
+            tile[:] = (
+                (generator.integers(2, size=tile.shape, dtype=np.int8) - 0.5)
+                * 2
+                / tile.shape[1] ** 0.5
+            )
+        self.remove_from(block)
+        self._count += 1
+
     def remove_from(self, vectors: Array, first_block: int = 0) -> None:
         """Subtract Q Q^T from (n, k) `vectors` in place, by modified Gram-Schmidt on the blocks."""
         for block in self.basis[first_block:]:

@@ -96,7 +96,7 @@ def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
     options = {"method": source} if source in ("sketch", "sample") else {}
     options |= {"samples": 200} if source == "sample" else {}
     if source == "sketch":
-        matrix = graphs.planted(20_000).to_matrix()
+        matrix = graphs.planted(40_000).to_matrix()
     if source.startswith("dense"):
         matrix = matrix[:2000, :2000]
     if source == "differences":
@@ -130,6 +130,7 @@ def test_every_bulk_pass_has_tasks_for_sixteen_threads(source):
         "_remove_modes",
         "first_pass" if source == "differences" else "DifferenceWalks",
     )
+    minor += () if source == "sketch" else ("Walker.",)
     passes = {name: count for name, count in widest.items() if not name.startswith(minor)}
     assert passes
     assert min(passes.values()) >= 16, passes

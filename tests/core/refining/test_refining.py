@@ -122,5 +122,5 @@ def test_moving_single_nodes_joins_no_communities():
 
 
 def test_another_word_for_refine_is_refused_before_any_walk():
-    with no_walks(), pytest.raises(ValueError, match='False, True or "nodes"'):
+    with no_walks(), pytest.raises(ValueError, match='"nodes", True or False'):
         walktrap_communities(nx.path_graph(5), refine="node")
