@@ -35,3 +35,13 @@ BaseFigure._repr_html_ = lambda figure: figure.to_html(full_html=False, default_
 # NetworkX's dispatcher hides a function's signature, and adds a section that numpydoc rejects.
 for name in attach.FUNCTIONS:
     setattr(nx_walktrap, name, getattr(networkx, name))
+
+
+def point_at_pages(app, relative_path, parent, content):
+    """The README links to two files beside it, which the site has as pages of its own."""
+    for name in ("CHANGELOG", "CONTRIBUTING"):
+        content[0] = content[0].replace(f"]({name}.md)", f"](docs/{name.lower()}.md)")
+
+
+def setup(app):
+    app.connect("include-read", point_at_pages)

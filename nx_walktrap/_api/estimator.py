@@ -279,7 +279,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
 
         Returns
         -------
-        ndarray of shape (n_points, n_clusters_)
+        ndarray of shape (points, clusters)
             Each row adds up to 1.
 
         Raises

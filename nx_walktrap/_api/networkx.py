@@ -45,10 +45,10 @@ def walktrap(
     {tree}
     {options}
 
-    Yields
-    ------
-    set
-        The nodes of one community.
+    Returns
+    -------
+    generator of set
+        The nodes of each community.
 
     {raises}
 
@@ -301,10 +301,10 @@ def walktrap_partitions(
     {steps}
     {options}
 
-    Yields
-    ------
-    tuple of set
-        The communities of one level, largest first.
+    Returns
+    -------
+    generator of tuple of set
+        The communities of each level, largest first.
 
     {raises}
 
@@ -490,6 +490,8 @@ def walktrap_levels(
 
     from .clustering import nested_labels, settings_like
 
+    if tree is not None and options.get("seed") is None:
+        options["seed"] = 0  # A given tree fixes the levels, even if they take another sketch.
     settings = settings_like(tree, steps, options)
     leaf_size = as_integer(leaf_size, "leaf_size", "a positive integer", 1)
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)

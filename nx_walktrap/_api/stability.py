@@ -104,7 +104,9 @@ def _batch(
     for index, replicate in enumerate(replicates, first):
         generator = np.random.default_rng([shared.settings.seed, index])
         present, edges = replicate or _draw(shared.edges, generator)
-        settings = shared.settings._replace(seed=int(generator.integers(2**53)))
+        settings = shared.settings
+        if settings.method != "spectral":  # Its result hardly depends on the seed.
+            settings = settings._replace(seed=int(generator.integers(2**53)))
         tree = grow(range(edges.n), edges, settings)
         if (wanted := shared.cut.n_communities) is not None:
             components = edges.n - len(tree.merges)

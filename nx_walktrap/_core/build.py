@@ -9,7 +9,7 @@ from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.progress import Progress
 from nx_walktrap._runtime.warnings import log, warn, warn_if_long
 
-from .records import Edges, Settings, Tree, check_size
+from .records import SMALL, Edges, Settings, Tree, check_size
 
 # A graph whose vectors take more than this waits for the kernels, if Numba works.
 _MOST_PLAIN_BYTES = 2**30
@@ -28,6 +28,8 @@ def build_tree(edges: Edges, settings: Settings) -> Tree:
             settings.method,
         )
     check_size(edges.n, len(edges.tails), settings.max_memory)
+    if settings.method == "spectral" and not settings.samples and edges.n <= SMALL:
+        settings = settings._replace(method="exact")  # It could not pay, and needs no kernels.
     tree: Tree = _Walktrap(edges, settings).run()
     return tree
 
@@ -45,7 +47,7 @@ class _Walktrap(compiling.Job):
         from . import plain
 
         log("exact plan for %d vertices: plain Python, since no kernels are loaded", self._edges.n)
-        if self._needs_kernels():
+        if self._settings.method != "exact":
             warn(
                 f'method="{self._settings.method}" needs Numba, but {compiling.why_not()}: '
                 "the tree will be the exact one, which takes longer"
@@ -57,7 +59,7 @@ class _Walktrap(compiling.Job):
 
     def plain_seconds(self) -> float:
         n = self._edges.n
-        if self._needs_kernels() or 8 * n * n > _MOST_PLAIN_BYTES:
+        if self._settings.method != "exact" or 8 * n * n > _MOST_PLAIN_BYTES:
             return math.inf
         # A cap that is too low for Python's objects may do for the kernels' arrays.
         try:
@@ -66,17 +68,14 @@ class _Walktrap(compiling.Job):
             return math.inf
         return math.inf if self._settings.client and seconds > 1 else seconds
 
-    def _needs_kernels(self) -> bool:
-        """Whether the caller asked for something that the exact tree is no stand-in for."""
-        return self._settings.method not in ("exact", "spectral") or self._settings.samples > 0
-
     def _capacity(self) -> int:
-        """Count the vectors that fit beside the pairs. A block being walked takes half as much."""
+        """Count the vectors that fit beside the pairs, at 8n bytes each and 4n for walking."""
         n, least = self._edges.n, 900 * self._edges.n + 800 * len(self._edges.tails)
         room = self._edges.budget(self._settings.max_memory).claim(least, wanted=least + 16 * n * n)
         return 2 + (room - least) // (12 * n + 400)
 
     def _seconds(self, capacity: int) -> float:
+        """Add up the first walks, those of vectors that found no room, distances, and pairs."""
         n, m = self._edges.n, len(self._edges.tails)
         steps, neighbours = len(self._settings.coefficients), min(m + 30 * n, n * n / 2)
         distances = m + (neighbours if self._settings.strict else min(8 * n, neighbours))

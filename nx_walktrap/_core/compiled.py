@@ -11,11 +11,10 @@ from nx_walktrap._runtime.warnings import log
 from .distances import exact, sample, sketch, spectral
 from .distances.blocks import store_vectors
 from .distances.first_pass import add_panels, edge_distances, empty_pool, zero_sums
-from .distances.survey import SMALL
 from .graph import build_graph
 from .merging.state import TreeFields, finished_tree, no_forecast, start_ward
 from .merging.ward import advance
-from .records import SAMPLES, Edges, Settings, Tree
+from .records import SAMPLES, SMALL, Edges, Settings, Tree
 from .walks.panel import Walk, empty_panel, panel_count
 from .walks.transition import build_transition
 

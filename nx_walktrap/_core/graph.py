@@ -45,6 +45,7 @@ def build_graph(edges: Edges) -> Graph:
 def _fold(
     edges: Edges, graph: Graph, by_high: Ints, by_pair: Ints, counts: Longs
 ) -> tuple[int, float]:
+    """Fill `graph`, and return its number of pairs and its unit. The other arrays are scratch."""
     in_order, last = True, -1
     for edge in range(len(by_pair)):
         by_pair[edge] = edge
@@ -95,7 +96,7 @@ def _counting_sort(items: Ints, key: Ints, counts: Longs, out: Ints) -> None:
 
 @helper
 def _unit(weights: Floats) -> float:
-    """Choose a power of two in the middle of the weights: dividing by it rounds nothing."""
+    """Choose a power of two in the middle of the weights' range; dividing by it is exact."""
     least, most = math.inf, 0.0
     for weight in weights:
         if weight > 0:
@@ -108,6 +109,7 @@ def _unit(weights: Floats) -> float:
 
 @helper
 def _add_loops(graph: Graph, ends: Longs, unit: float) -> None:
+    """Set the degrees: each vertex gets a loop as heavy as the mean of its edge `ends`."""
     lightest = math.inf
     for vertex in range(len(graph.degree)):
         if graph.strength[vertex] > 0:
@@ -118,5 +120,5 @@ def _add_loops(graph: Graph, ends: Longs, unit: float) -> None:
         if ends[vertex] == 0:
             graph.degree[vertex] = 1 / max(unit, 1e-300)
         elif graph.strength[vertex] == 0:
-            # So light a loop puts a weightless vertex farther off than any other.
+            # The graph's lightest loop makes this vertex's vector the longest, so it merges last.
             graph.degree[vertex] = lightest if lightest < math.inf else 1.0

@@ -18,7 +18,7 @@ from nx_walktrap._runtime.progress import Progress
 
 from .records import NOISE, ROUNDING, SPAN, TIE, Edges, Settings, Tree
 
-_BLOCK_WORK = 2**21  # multiplications between two looks at the clock
+_BLOCK_WORK = 2**21  # multiplications between two checks of the deadline
 
 
 class RandomWalk:
@@ -26,7 +26,7 @@ class RandomWalk:
 
     def __init__(self, edges: Edges, coefficients: Floats) -> None:
         n, self.coefficients, self.unit = edges.n, coefficients, _unit(edges.weights)
-        with np.errstate(over="ignore"):  # NumPy 1 sees one in the lanes that it does not use.
+        with np.errstate(over="ignore"):  # NumPy 1 reports overflow in unused vector elements.
             weights = edges.weights / self.unit
         self.weights = np.where(weights < 2.0**-SPAN, 0.0, weights)
         ends = np.concatenate([edges.tails, edges.heads])
@@ -34,7 +34,7 @@ class RandomWalk:
         self.strength = np.bincount(ends, twice, n).astype(float)
 
         loops = self.strength / np.maximum(counts, 1)
-        # So light a loop puts a weightless vertex farther off than any other.
+        # The lightest loop makes a weightless vertex's vector the longest, so it merges last.
         loops[loops == 0] = loops[loops > 0].min() if loops.any() else 1.0
         loops[counts == 0] = 1 / max(self.unit, 1e-300)
         self.degree = self.strength + loops
@@ -45,7 +45,7 @@ class RandomWalk:
         self._step = sparse.coo_array((chances, (columns, rows)), (n, n))  # P, transposed
 
     def compress(self) -> None:
-        """Spend a few steps' time to make each step quicker."""
+        """Convert the step to CSR, which pays for more than a few walks."""
         self._step = self._step.tocsr()
 
     def vectors(self, starts: Floats) -> Floats:
@@ -60,7 +60,7 @@ class RandomWalk:
 
 
 def _unit(weights: Floats) -> float:
-    """Choose a power of two in the middle of the weights: dividing by it rounds nothing."""
+    """Choose a power of two in the middle of the weights' range; dividing by it is exact."""
     if not weights.any():
         return 1.0
     least, most = math.log2(weights[weights > 0].min()), math.log2(weights.max())

@@ -17,8 +17,10 @@ SPAN = 900
 TIE, ROUNDING = 1e-10, 4e-15
 # A distance below this share of the vectors' length is rounding noise, and counts as zero.
 NOISE = 1e-13
-SAMPLES = 1024  # the largest default
-_READ_FIRST, _MAX_SIZE = 200_000, 2**30 - 1
+SMALL = 400  # Up to so many vertices, storing every vector is faster than any planning.
+SAMPLES = 1024  # the default for sampling, and for the sketch of a modest graph
+_READ_FIRST = 200_000  # vertices plus edges, up to which a graph is read before its size is checked
+_MAX_SIZE = 2**30 - 1  # so that the ids of communities fit in 32 bits
 
 
 class Edges(NamedTuple):
@@ -56,7 +58,7 @@ class Edges(NamedTuple):
 
 
 def check_size(n: int, m: int, max_memory: int | None) -> None:
-    """Refuse a graph before it is read. A small one is read, and so is told its exact needs."""
+    """Refuse a large graph before it is read. A small one is refused later, by its exact size."""
     if n + m > _READ_FIRST:
         if max(n, m) > _MAX_SIZE:
             raise ValueError(f"the graph is too large: the limit is {_MAX_SIZE:,} nodes or edges")
@@ -87,8 +89,8 @@ class Settings(NamedTuple):
 class Tree(NamedTuple):
     """The merges in order."""
 
-    merges: Longs
-    costs: Floats
+    merges: Longs  # (n - components, 2) Merge i makes the community n + i.
+    costs: Floats  # of each merge
     unit: float  # the delta sigma of a cost of 1; it may overflow
     inside: Floats  # modularity's two terms for single vertices, then what each merge adds
     expected: Floats

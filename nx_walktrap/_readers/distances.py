@@ -14,7 +14,7 @@ SUMS = {"euclidean": np.square, "manhattan": np.abs}
 _ALIASES = {"l2": "euclidean", "sqeuclidean": "euclidean", "minkowski": "euclidean"}
 _ALIASES |= {"nan_euclidean": "euclidean", "l1": "manhattan", "cityblock": "manhattan"}
 _TERMS = 2**19  # that are handled at a time
-_SAMPLE = 1001  # rows, for a median
+_SAMPLE = 255  # rows, for a median
 _LARGEST = np.finfo(float).max
 
 

@@ -82,15 +82,15 @@ class _Search:
         while len(rows):
             width = min(width, len(self._pool))
             parts = np.array_split(rows, -(-len(rows) // max(_CANDIDATES // width, 1)))
-            last = np.concatenate([self._try(index, moved, norms, some, width) for some in parts])
-            is_open = ~np.isnan(last)
-            is_blurred = is_open & (self._rounding * norms[rows] > _BLUR * last)
+            left = [self._try(index, moved, norms, some, width) for some in parts]
+            rows, last = map(np.concatenate, zip(*left, strict=True))
+            is_blurred = self._rounding * norms[rows] > _BLUR * last
             # A small group far from the origin is cheaper to search in full than to move.
             is_blurred &= width > 16 * self._count
             if is_blurred.any():
                 assert origin is not None
                 self._resolve_afar(rows[is_blurred], origin, norms)
-            rows, width = rows[is_open & ~is_blurred], 4 * width
+            rows, width = rows[~is_blurred], 4 * width
 
     def _resolve_afar(self, rows: Longs, origin: Floats, norms: Floats) -> None:
         """Give each group of rows that lie close together, far from `origin`, an origin nearby."""
@@ -103,10 +103,12 @@ class _Search:
             self.resolve(rows[is_near], nearby, self._count + 1)
             rows = rows[~is_near]
 
-    def _try(self, index: Any, moved: Points, norms: Floats, rows: Longs, width: int) -> Floats:
+    def _try(
+        self, index: Any, moved: Points, norms: Floats, rows: Longs, width: int
+    ) -> tuple[Longs, Floats]:
         """Write the best lists that `width` candidates give.
 
-        Return NaN for each that is final, and else the distance of its last member.
+        Return the rows whose lists are not final yet, and the distances of their last members.
         """
         count = self._count
         found, places = index.kneighbors(distances.take(moved, rows), width)
@@ -119,7 +121,7 @@ class _Search:
         head = slice(0, count + 1)
         lowest, highest = (found - error)[:, head], (found + error)[:, head]
         is_clear = (lowest[:, 1:] > highest[:, :-1]).all(axis=1) & (highest[:, -1] < _HUGE)
-        self.lists[rows], last = candidates[:, :count], np.full(len(rows), np.nan)
+        self.lists[rows] = candidates[:, :count]
 
         unclear = np.flatnonzero(~is_clear)
         candidates, true = candidates[unclear], found[unclear]
@@ -128,8 +130,6 @@ class _Search:
             true = distances.between(self._points, *ends, self._metric).reshape(-1, width)
         order = np.lexsort((candidates, true))[:, :count]
         self.lists[rows[unclear]] = np.take_along_axis(candidates, order, 1)
-        if width < len(self._pool):
-            farthest = np.take_along_axis(true, order[:, -1:], 1)[:, 0]
-            is_final = farthest < (found - error)[unclear, -1]
-            last[unclear] = np.where(is_final, np.nan, farthest)
-        return last
+        last = np.take_along_axis(true, order[:, -1:], 1)[:, 0]
+        is_open = (last >= (found - error)[unclear, -1]) & (width < len(self._pool))
+        return rows[unclear[is_open]], last[is_open]

@@ -71,7 +71,7 @@ class Cluster:
         for answer in answers:
             if isinstance(answer, RuntimeError):
                 raise answer
-        # One that has just died gives none.
+        # A worker that has just died gives no answer.
         self._workers = [each for each in answers if isinstance(each, tuple)] or [(1, math.inf)]
         self.threads = sum(threads for threads, _ in self._workers)
         least = min(memory / threads for threads, memory in self._workers)
@@ -200,7 +200,10 @@ class Cluster:
 
 
 def _portable(version: str) -> tuple[Callable[..., Any], type]:
-    """Make what a worker gets first. Being local, these travel whole, and need nothing of ours."""
+    """Make the task function and the plugin class, locally, so that they are pickled by value.
+
+    A worker can then load them without this package, and report that it lacks it.
+    """
     from distributed import WorkerPlugin
 
     def call(fingerprint: str, pickled: bytes | None, dask_worker: Any = None) -> Any:

@@ -33,7 +33,10 @@ class Budget:
         self.free = 0  # what was free, if that set the cap
 
     def claim(self, least: int, advice: str = "", wanted: float = math.inf) -> int:
-        """Return the bytes beyond the base: `least` or more. Above `wanted` are of no use."""
+        """Return the bytes beyond the base, or refuse if they are fewer than `least`.
+
+        A job that can use only `wanted` bytes spares the look at free memory, if those are few.
+        """
         needed = self._base + least
         if self._max_memory is None and self._base + max(least, wanted) > _ALWAYS_FREE:
             self.free = free_bytes()

@@ -25,7 +25,7 @@ _Result = TypeVar("_Result")
 
 _CHECK_SECONDS = 0.25
 _MOST_RESULT = 2**25  # bytes
-_ROUND_TRIP = 0.03  # seconds: less work than this stays here
+_ROUND_TRIP = 0.03  # seconds: a shorter pass is not sent to the cluster
 
 
 class CrowdedOutError(Exception):
@@ -74,7 +74,7 @@ class Run:
     def claim(
         self, least: int, per_thread: int = 1, advice: str = "", wanted: float = math.inf
     ) -> int:
-        """Settle the threads, and return the bytes that they leave: `least` or more."""
+        """Choose the number of threads, and return the bytes that they leave: `least` or more."""
         self._per_thread = per_thread
         room = self._budget.claim(least + per_thread, advice, wanted)
         if not self.quick:
@@ -83,7 +83,7 @@ class Run:
         return room - self.threads * per_thread
 
     def side_by_side(self, each: int) -> bool:
-        """Take all threads if tasks of so many bytes fit on them; else do tasks in turn."""
+        """Use all threads if a task of `each` bytes fits on every one, else one. Say which."""
         threads = min(count_threads(self._n_jobs), memory.affordable_threads())
         self.quick = threads == 1 or self._budget.claim(0) < threads * each
         self.threads = 1 if self.quick else threads
@@ -98,7 +98,7 @@ class Run:
         self._has_warned = self._has_warned or warn_if_long(seconds, work, remedy)
 
     def check_room(self) -> None:
-        """Raise CrowdedOutError if the cap was our own guess and most of that memory is gone."""
+        """Raise CrowdedOutError if no cap was given, and free memory has fallen to a quarter."""
         if self._budget.free and time.monotonic() > self._next_check:
             self._next_check = time.monotonic() + _CHECK_SECONDS
             if memory.free_bytes() < self._budget.free // 4:
@@ -106,7 +106,7 @@ class Run:
 
     @contextmanager
     def workspace(self, make: Callable[[int], _Result], size: int) -> Iterator[_Result]:
-        """Lend `make(size)` to a task. It is kept for the next, unless that wants another."""
+        """Give a task `make(size)`, or an idle one that an earlier task made in the same way."""
         try:
             recipe, space = self._spare.pop()
         except IndexError:
@@ -221,7 +221,10 @@ class Run:
         grows: bool = False,
         brief: bool = False,
     ) -> None:
-        """Run tasks that return nothing, as a phase if named. If they grow a store, check room."""
+        """Run `task(first, stop)` over `count` items, under a progress bar if it has a `name`.
+
+        If the tasks fill a large store, `grows` makes this watch the free memory.
+        """
         progress = self.progress if name else Progress(False)
 
         def watch(begun: int) -> None:

@@ -2,7 +2,7 @@
 
 Kernels release the GIL on plain Python threads, which unlike Numba's pools survive forks and
 concurrent callers. The calling thread joins in only for brief tasks, and so stays free to take
-Ctrl-C. None is bound to a core, where it could meet another process's.
+Ctrl-C. No thread is bound to a core, since another process might bind to the same one.
 """
 
 import itertools
@@ -74,7 +74,7 @@ class Workers:
         """Run `task` on every item, and now and then `watch` on the number that have begun.
 
         Workers take the next item by themselves, so a slow one holds up no other. If the tasks are
-        `brief`, the caller stands in for one worker: waking a thread takes as long as some do.
+        `brief`, the caller takes the place of one worker, since waking a thread can take longer.
         """
         left = deque(items)
 

@@ -114,6 +114,7 @@ def _block(source: Blocks, at: int) -> Array:
 
 @helper
 def _squared_difference(source: Blocks, a: int, b: int, scale_a: float, scale_b: float) -> float:
+    """Return |scale_a a - scale_b b|^2, by merging the two sorted lists."""
     keys, _, start, length = source.lists
     i, j = start[a], start[b]
     stop_i, stop_j = i + length[a], j + length[b]
@@ -136,6 +137,7 @@ def _squared_difference(source: Blocks, a: int, b: int, scale_a: float, scale_b:
 
 @helper
 def _inner_product(source: Blocks, long: int, short: int) -> float:
+    """Find each block of the short list in the long one, by bisection."""
     keys, _, start, length = source.lists
     low, stop = start[long], start[long] + length[long]
     products = zero(source.blocks)
@@ -154,6 +156,7 @@ def _inner_product(source: Blocks, long: int, short: int) -> float:
 
 @helper
 def _add(source: Blocks, a: int, b: int, merged: int) -> None:
+    """Write the list of a + b. Blocks that both have are added in the place of a's."""
     keys, blocks, start, length = source.lists
     make_room(source.lists, merged, length[a] + length[b])
     i, j, top = start[a], start[b], start[merged]

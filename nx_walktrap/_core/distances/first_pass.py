@@ -37,8 +37,8 @@ _LEAST_TASKS = 64  # so that many threads have work, unless the tasks would be t
 class Sums(NamedTuple):
     """Squares, summed over some of the coordinates."""
 
-    entry: Floats  # of each entry of S: the difference between its row and its column
-    row: Floats  # of each row: its vector
+    entry: Floats  # of each entry of S: the squared distance between its row and its column
+    row: Floats  # of each row: its vector's squared length
     reached: Array  # of each row: whether a batch gave it or its entries any terms
 
 
@@ -99,9 +99,11 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
         seconds = min(panel_seconds(work), work / (1200 * entries))
         stride, shared = run.cluster.stride(panels, seconds, LANE_BYTES * blocks), (walk, blocks)
     sums = None
-    for part, kept in run.phase("walks", _apart if run.cluster else _batch, shared, panels, stride):
+    for part, kept in run.phase(
+        "walks", _remote_batch if run.cluster else _batch, shared, panels, stride
+    ):
         if sums:
-            _pour(walk.matrix.start, part, sums)
+            _add_sums(walk.matrix.start, part, sums)
             if not run.cluster:
                 spare.append(part)
         sums = sums or part
@@ -127,8 +129,10 @@ def _batch(
     return sums, None
 
 
-def _apart(run: Run, walk: Walk, blocks: int, first: int, stop: int) -> tuple[Sums, _Kept | None]:
-    """Do a batch with a pool of its own, of about so many `blocks` for each panel, if any."""
+def _remote_batch(
+    run: Run, walk: Walk, blocks: int, first: int, stop: int
+) -> tuple[Sums, _Kept | None]:
+    """Do a batch on a worker. Its pool starts with room for `blocks` per panel; 0 keeps none."""
     capacity = blocks * (stop - first)
     while True:
         pool = empty_pool(capacity, stop if blocks else 0)
@@ -148,7 +152,7 @@ def _append(pool: Pool, part: _Kept) -> None:
 
 
 @kernel
-def _pour(start: Longs, part: Sums, whole: Sums) -> None:
+def _add_sums(start: Longs, part: Sums, whole: Sums) -> None:
     """Add `part` to `whole` and leave it empty, by runs of the rows that it reached."""
     first, n = 0, len(part.row)
     for row in range(n + 1):
@@ -209,6 +213,7 @@ def _keep(pool: Pool, panel: int, values: Array, rows: Ints, filled: int) -> Non
 
 @helper
 def _add_differences(matrix: Transition, panel: Panel, sums: Sums) -> None:
+    """Add the panel's 16 coordinates to the squared distance of each edge that it reached."""
     values, count = panel.result, panel.counts[0]["reached"]
     first, stop = len(panel.rows), 0
     for row in panel.rows[:count]:

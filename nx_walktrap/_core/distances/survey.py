@@ -11,7 +11,7 @@ from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
-from ..records import Settings
+from ..records import SMALL, Settings
 from ..walks.modes import Modes
 from ..walks.ordering import centrality, localize, outside_in
 from ..walks.panel import Walk, empty_panel, panel_count, try_panel
@@ -21,7 +21,6 @@ from ..walks.twins import Twins, fold_twins
 from ..walks.walker import Walker
 from .problem import CANCELLATION, Problem
 
-SMALL = 400  # Up to so many vertices, storing every vector is faster than planning.
 LONG_ROWS = 32  # With so many entries in a row, a walk is soon everywhere in any order of the rows.
 _MARGIN = 4  # Where walks mix, communities are about so much closer than their vertices.
 

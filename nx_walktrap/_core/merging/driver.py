@@ -67,7 +67,7 @@ def merge_all(
 
 
 class _Pace:
-    """Warns if the merges would go on for long at their recent pace, which no estimate foresees."""
+    """Warns if the merges are slow. The planner's estimate does not foresee every cause of that."""
 
     def __init__(self, run: Run, n: int) -> None:
         self._run, self._n, self._since, self._merges = run, n, stopwatch(), 0

@@ -54,7 +54,7 @@ class Rounds:
         return Forecast(listed[order], costs[order], np.zeros(1, np.int64)), merges + length
 
     def _horizon(self) -> float:
-        """Guess the cost at which the round ends: it passes as many pairs as the last one did."""
+        """Estimate the cost at which the round ends, if it passes as many pairs as the last."""
         bound, level = self._pairs.tournament
         passed = np.searchsorted(self._sample, bound[level[-1]])
         share = passed / max(len(self._sample), 1)

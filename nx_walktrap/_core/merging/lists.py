@@ -25,7 +25,7 @@ class Lists(NamedTuple):
 @allocator
 def empty_lists(n: int, entries: int, longest: int, key: type, value: type) -> Lists:
     """Make room for a tree on `n` vertices whose live lists never exceed `entries` in all."""
-    size = entries + entries // 4 + 2 * longest  # So that closing the gaps is rare.
+    size = entries + entries // 4 + 2 * longest  # The spare quarter makes closing gaps rare.
     return Lists(
         np.empty(size, key),
         np.empty(size, value),

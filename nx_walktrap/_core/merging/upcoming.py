@@ -52,8 +52,8 @@ def next_communities(pairs: Pairs, urgent: list[int]) -> Longs:
 def _rank(pairs: Pairs, ranks: Longs) -> None:
     for pair in range(len(pairs.records)):
         if pairs.records[pair]["cost"] < math.inf:
-            # The bits of positive floats sort as the floats do. Round them to six digits, and put
-            # the pair in the 30 bits that this frees, as ties are settled.
+            # Positive floats sort as their bits do. Rounding to six digits frees 30 bits for the
+            # pair's id, so that tied pairs rank in the order in which they will merge.
             bits = np.float64(pairs.records[pair]["cost"]).view(np.int64)
             rank = (max(int(bits), 0) + 2**29) >> 30 << 30 | pair
             for community in (pairs.records[pair]["low"], pairs.records[pair]["high"]):

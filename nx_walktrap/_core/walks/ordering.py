@@ -1,4 +1,4 @@
-"""Orders of the rows: neighbours close, so that walks stay in the cache; and the core last."""
+"""Orders of the rows that make walks faster: neighbours close together, and the core last."""
 
 from typing import NamedTuple
 
@@ -9,8 +9,8 @@ from nx_walktrap._runtime.jit import helper, kernel
 
 from .transition import Transition, add_neighbours, append_entry, empty_transition, is_dense
 
-_SAMPLE = 16
-_CORE_STEPS = 4
+_SAMPLE = 16  # entries of a long row that are looked at
+_CORE_STEPS = 4  # the length of the walks that `centrality` counts
 
 
 class _Groups(NamedTuple):
@@ -44,7 +44,7 @@ def localize(matrix: Transition) -> Transition:
 
 
 def centrality(matrix: Transition) -> Floats:
-    """Tell how near each row is to the core, by its number of short walks."""
+    """Count the short walks from each row. Rows in the graph's dense core have the most."""
     walks = np.diff(matrix.start).astype(np.float64)
     for _ in range(_CORE_STEPS - 1):
         shorter, walks = walks, np.zeros(len(walks))
@@ -55,7 +55,8 @@ def centrality(matrix: Transition) -> Floats:
 def outside_in(matrix: Transition) -> Transition:
     """Reorder each component of a local S in a few layers, which keep their order within.
 
-    A walk that starts and ends in the outer layers needs few rows for its first and last steps.
+    A row of the table needs only its products with earlier rows. With the least central first, most
+    such walks start and end far from the core, and their first and last steps touch few rows.
     """
     walks = centrality(matrix)
     layer = np.frexp(walks / np.median(walks) * 2)[1] + 1 >> 1
@@ -104,7 +105,7 @@ def _order(matrix: Transition, groups: _Groups, active: Ints, order: Ints, span:
 def _closest(matrix: Transition, groups: _Groups, group: int, thinning: int) -> int:
     """Find the neighbouring group with most weight per row, or -1 if none is seen.
 
-    Of a long row, a sample is enough: as few as one entry in `thinning`.
+    Long rows are sampled, at a stride of up to `thinning` entries.
     """
     link, count, row = groups.link, 0, group
     while row >= 0:

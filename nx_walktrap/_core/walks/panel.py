@@ -55,7 +55,7 @@ class Walk(NamedTuple):
 
     @property
     def is_brief(self) -> bool:
-        """Whether one panel is less than a task, however far it spreads."""
+        """Whether even a panel that reaches every row is less work than TASK_WORK."""
         return len(self.coefficients) * len(self.matrix.column) < TASK_WORK
 
     def doubled(self) -> "Walk":
@@ -112,7 +112,8 @@ def seed(panel: Panel, row: int, column: int, value: float) -> None:
 def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
     """Set `panel.result` to f(S) times the seeds, by Horner's rule, where `rank` < `wanted`.
 
-    `rank` may go on with the ranks for the steps before the last, as from `widen`.
+    `rank` has n entries for the last step, and may have n more for each step before it, as from
+    `widen`. With `wanted` = ALL it is not read.
     """
     matrix, steps, n = walk.matrix, len(walk.coefficients) - 1, len(panel.rows)
     now, then = (panel.spare, panel.result) if steps % 2 else (panel.result, panel.spare)
@@ -141,7 +142,7 @@ def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
             panel.counts[0]["work"] += everything
             panel.counts[0]["pulls"] += 1
         else:
-            # If the walk goes on growing as it did, it will be nearly everywhere.
+            # If the volume grows by the same factor again, this step reaches nearly every row.
             widespread = power < steps - 1 and float(volume) * volume > float(earlier) * everything
             if widespread:
                 _push_everywhere(matrix, panel, first, stop, now, then)
@@ -209,6 +210,7 @@ def _least_around(matrix: Transition, values: Ints, out: Ints) -> None:
 
 @helper
 def _reach_all(panel: Panel, values: Array, first: int, stop: int) -> None:
+    """Mark a range of rows as reached, and zero the `values` of those that were not."""
     for row in range(first, stop):
         store(panel.rows, row - first, row)
         if not load(panel.mark, row):
@@ -232,7 +234,7 @@ def pull(
             prefetch(now, load(column, min(at + _LONG_ROW, last)))
             lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
             at += 1
-        for _ in range((end - at) >> 1):  # Two sums, so that neither waits for the other.
+        for _ in range((end - at) >> 1):  # Two independent sums hide the latency of an addition.
             prefetch(column, at + _AHEAD)
             prefetch(value, at + _AHEAD)
             lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
@@ -247,6 +249,7 @@ def pull(
 def _push_everywhere(
     matrix: Transition, panel: Panel, first: int, stop: int, now: Array, then: Array
 ) -> None:
+    """Do as `_push`, but mark the whole range as reached, which saves a check for each entry."""
     for row in range(first, stop):
         store(then, row, zero(then))
     for row in range(first, stop):
@@ -262,6 +265,7 @@ def _push_everywhere(
 
 @helper
 def _push(matrix: Transition, panel: Panel, now: Array, then: Array) -> None:
+    """Set `then` to S `now` by adding each reached row to its neighbours, and list the new rows."""
     count = panel.counts[0]["reached"]
     sources = panel.rows[:count]
     for row in sources:

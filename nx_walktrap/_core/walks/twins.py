@@ -22,7 +22,7 @@ class Twins(NamedTuple):
     folded: Graph  # has a vertex for each class
     matrix: Transition  # of that graph
     class_of: Ints  # of each vertex
-    eigenvalue: Floats  # of each class
+    eigenvalue: Floats  # of each class: that of the vectors which sum to zero over it
     size: Longs  # of each class
 
 
@@ -31,7 +31,8 @@ def fold_twins(graph: Graph, matrix: Transition) -> Twins:
     n = len(graph.degree)
     degree = np.empty(n)
     degree[matrix.row_of] = graph.degree
-    # Twins apart have the same neighbours, and adjacent twins have them counting themselves.
+    # Hash each set of neighbours as a sum of random tokens. Non-adjacent twins have the same set
+    # without themselves, and adjacent twins with themselves.
     tokens, around = np.random.default_rng(0).integers(2**32, size=n), np.zeros(n, np.int64)
     add_neighbours(matrix, tokens, around)
     rows, leader, inner = (
@@ -77,8 +78,8 @@ class _Rows(NamedTuple):
 def _confirm(rows: _Rows, signature: Longs, order: Longs, leader: Ints, inner: Floats) -> None:
     """Let each row follow the first with its signature, if they are twins of one component.
 
-    `inner` is the step between them. Twins apart and adjacent twins never share a class, so two
-    rounds cannot conflict.
+    `inner` gets the chance of a step between them. Adjacent and non-adjacent twins never share a
+    class, so the two calls cannot conflict.
     """
     first, span = 0, rows.matrix.span
     while first < len(order):

@@ -1,6 +1,5 @@
 import re
 import tracemalloc
-from unittest import mock
 
 import graphs
 import networkx as nx
@@ -19,7 +18,6 @@ from nx_walktrap import (
     walktrap_dendrogram,
     walktrap_distance,
 )
-from nx_walktrap._core.distances import plan
 from nx_walktrap._runtime import warnings
 
 POINTS = graphs.cells(3000)[0][:, :8]
@@ -40,10 +38,9 @@ def median_error(matrix, tree, steps=4):
     return np.median(np.abs(errors))
 
 
-@pytest.mark.parametrize("steps", [4, Continuous(9), Series([0, 0, 0, 0, 2, 1])], ids=repr)
+@pytest.mark.parametrize("steps", [4, Continuous(14), Series([0, 0, 0, 0, 2, 1])], ids=repr)
 def test_it_keeps_its_error_and_finds_the_exact_clusters(steps):
-    with mock.patch.object(plan, "_dense", return_value=None):  # On so few points, it would win.
-        tree = walktrap_dendrogram(MATRIX, steps=steps, method="spectral")
+    tree = walktrap_dendrogram(MATRIX, steps=steps, method="spectral")
     exact = walktrap_dendrogram(MATRIX, steps=steps)
     assert tree.method == "spectral"
     assert median_error(MATRIX, tree, steps) < 1e-4

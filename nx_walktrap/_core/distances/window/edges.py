@@ -42,7 +42,7 @@ class Vertices(NamedTuple):
 
     row: Ints  # of its class
     own: Floats  # the part of its squared length that its twins do not share
-    excess: Floats  # that of its class, as in `Products`
+    excess: Floats  # `Products.excess` of its class
 
 
 def look_up_edges(
@@ -130,6 +130,7 @@ def _measure(
     vertices: Vertices,
     squared: Floats,
 ) -> None:
+    """Write each vertex's squared length, and r squared or UNKNOWN across each edge."""
     row, own, records, whole = vertices.row, vertices.own, window.communities, window.members.square
     for vertex in range(len(row)):
         at, high = matrix.diagonal[row[vertex]], slot[row[vertex]]
@@ -160,6 +161,7 @@ def _measure(
 
 @inline
 def _find(matrix: Transition, row: int, column: int) -> int:
+    """Return the place of an entry of S, by bisection."""
     at, size = matrix.start[row], matrix.start[row + 1] - matrix.start[row]
     while size > 1:
         at += size // 2 * (matrix.column[at + size // 2] <= column)

@@ -89,6 +89,7 @@ def _batch(run: Run, products: Products, means: Means, first: int, stop: int, ou
 def _walk_blocks(
     products: Products, panel: Panel, means: Means, first: int, stop: int, out: Array
 ) -> None:
+    """Write some blocks of the table: walk each one's 16 means, and read out the earlier slots."""
     (start, rows, shares, first_slot), scale = means, products.walk.matrix.scale
     for block in range(first, stop):
         begin, end = block * WIDTH, (block + 1) * WIDTH
@@ -156,7 +157,7 @@ def _step(
 
 @kernel
 def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> None:
-    """Copy the block's 16 whole columns, each row over its scale."""
+    """Copy the block's 16 whole columns out of the triangle, each row divided by its scale."""
     begin, end, n = block * WIDTH, min((block + 1) * WIDTH, len(matrix.scale)), len(matrix.scale)
     own, last = lanes[origin(block) :], (n - 1) // WIDTH
     for row in range(end):
@@ -173,6 +174,7 @@ def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> Non
 
 @kernel
 def _step_block(matrix: Transition, stop: int, now: Array, addend: Floats, out: Array) -> None:
+    """Write one block of D^-1/2 S `now`, up to the diagonal, and add `addend` there."""
     pull(matrix, 0, stop, now, out, matrix.row_of, ALL)
     for row in range(stop):
         store(out, row, load(out, row) * matrix.scale[row])

@@ -45,8 +45,10 @@ class Slider:
         batch = max(self._capacity // _BATCHES, self._least)
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
         self._kept = len(ward.costs)  # how many of the first in rank fitted at the last compaction
-        self._spent = 0.0  # on long lists, since the last compaction
-        self._coming: deque[tuple[int, Callable[[], None]]] = deque()  # slots, and their wait
+        self._spent = 0.0  # the work on long lists since the last compaction
+        self._coming: deque[tuple[int, Callable[[], None]]] = (
+            deque()
+        )  # batches under way: end, wait
         self._allow()
 
     def __call__(self, status: int, pair: int) -> None:
@@ -71,7 +73,7 @@ class Slider:
         self._admit(order, min(self._count_due(order), self._capacity - self._used))
 
     def _count_due(self, order: Longs) -> int:
-        """Size a batch. Those who rank behind the last to be kept would leave again unused."""
+        """Size a batch: a community that ranks below the last one kept would leave again unused."""
         due = int(np.count_nonzero(self._window.lists.length[order[: self._kept]] == 0))
         return min(max(WIDTH * panel_count(due), self._least), self._batch)
 
@@ -83,6 +85,7 @@ class Slider:
         self._window.counts[0]["look_ups"], self._window.counts[0]["allowed"] = 0, price / LOOK_UP
 
     def _shorten_lists(self) -> None:
+        """Compact the table if that is due, or else give the costliest communities new rows."""
         window, look_ups = self._window, self._window.look_ups
         self._spent += LOOK_UP * window.counts[0]["look_ups"]
         costly = np.flatnonzero(LOOK_UP * look_ups > self._work / WIDTH)
@@ -104,6 +107,7 @@ class Slider:
         return next_communities(self._ward.pairs, urgent)
 
     def _compact(self, order: Longs, most: int) -> None:
+        """Keep the first communities in `order`, one slot each, in up to `most` slots."""
         self._receive(len(self._coming))
         window, slot_of, used = self._window, self._slots.slot_of, self._used
         leader, share = np.full(used, NONE, np.int32), np.zeros(used)
@@ -115,6 +119,7 @@ class Slider:
         self._spent, window.look_ups[:] = 0.0, 0
 
     def _admit(self, order: Longs, most: int) -> None:
+        """Start walking the rows of up to `most` communities that are outside, in that `order`."""
         window, slots, size, first = self._window, self._slots, self._ward.pairs.size, self._used
         locate(slots, window.members, window.lists, size, order)
         scratch = np.full((3, max(len(slots.slot_of), self._capacity)), NONE, np.int32)

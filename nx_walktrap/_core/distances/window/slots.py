@@ -1,4 +1,4 @@
-"""Which vertices each slot stands for, who comes into the window, and who leaves it.
+"""Which vertices each slot stands for, and which communities enter and leave the window.
 
 Vertices are numbered by their rows, as in `Members`. The choices affect only the time taken.
 """
@@ -20,17 +20,17 @@ NONE, _MIXED = -1, -2
 class Means(NamedTuple):
     """The mean of each slot, as shares of rows of the folded matrix."""
 
-    start: Longs
+    start: Longs  # slot s has the entries from start[s] to start[s + 1]
     row: Ints
     share: Floats
-    first_slot: Ints  # of each row, or ALL if none has it
+    first_slot: Ints  # (classes,) the lowest slot that has each row, or ALL
 
 
 class Slots(NamedTuple):
     """Lists and means are derived from `slot_of`, anew for every batch."""
 
     slot_of: Ints  # of each vertex, or NONE
-    community_of: Ints
+    community_of: Ints  # of each vertex, or NONE if that is outside
     class_of: Ints  # of each vertex: the row of its class of twins
     by_class: Ints  # the vertices in that order
     means: Means
@@ -70,7 +70,7 @@ def choose_kept(
 
     Each slot that is kept gets a `leader`, into which it will be folded with its `share`: the
     first of the slots that its community alone holds, or itself if twins elsewhere hold it too.
-    Return how many of the first would fit, were those outside to come in.
+    Return how far down `order` the window would reach, with those outside brought in.
     """
     slots, times, start, length = lists
     for community in order:
