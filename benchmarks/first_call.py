@@ -16,7 +16,6 @@ GRAPHS = {
     "dolphins": "small_world 62",
     "cora": "grid 2700",
     "ca-HepTh": "social 10000",
-    "snn10000": None,
 }
 CODE = """
 import sys, igraph, numpy
@@ -53,17 +52,13 @@ def run(files):
         np.savez(file, n=graph.n, edges=graph.edges, weights=graph.to_igraph()[1] or [])
         theirs, filled = (median_of(cache, "-c", code, file) for code in (THEIRS, OURS))
         cold, gain = median_of(None, "-c", OURS, file), ""
-        if name == "ca-HepTh":
-            hooks.append(
-                [name, seconds(cold), seconds(process(None, "-c", PUBLIC_ONLY + OURS, file))]
-            )
-            if BASELINE.exists():
-                gain = ratio(cold / process(None, "-c", OURS, file, path=BASELINE), most=0.67)
+        if name == "ca-HepTh" and BASELINE.exists():
+            gain = ratio(cold / process(None, "-c", OURS, file, path=BASELINE), most=0.67)
         against = ratio(filled / theirs, most=1.5 if graph.n < 5000 else None)
         return [name, seconds(theirs), seconds(filled), against, seconds(cold), gain]
 
     with tempfile.TemporaryDirectory() as cache:
-        hooks, compiling = [], process(cache, "-m", "nx_walktrap")
+        compiling = process(cache, "-m", "nx_walktrap")
         header = [
             "graph",
             "igraph",
@@ -73,5 +68,6 @@ def run(files):
             "of the baseline's",
         ]
         table("A whole process", header, map(row, graphs.pick(files, GRAPHS)))
-    table("Compiling every kernel", ["time"], [[seconds(compiling)]])
-    table("Numba's private hook, with an empty cache", ["graph", "with", "without"], hooks)
+    public = process(None, "-c", PUBLIC_ONLY + "import nx_walktrap; nx_walktrap.precompile()")
+    row = [seconds(compiling), seconds(public), ratio(public / compiling)]
+    table("Compiling every kernel", ["time", "by Numba's public overload", "ratio"], [row])

@@ -44,7 +44,7 @@ CASES = [
         None,
         lambda: mock.patch.object(plan, "_dense", return_value=None),
     ),
-    ("differences", "grid 100000", "140MB", lambda: without(lambda p: p.path == "differences")),
+    ("differences", "grid 100000", "165MB", lambda: without(lambda p: p.path == "differences")),
 ]
 
 

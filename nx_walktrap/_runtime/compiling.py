@@ -23,7 +23,7 @@ from .warnings import warn
 _Result = TypeVar("_Result")
 
 # What the kernels of one call take, to compile and to load; see benchmarks/first_call.py.
-COMPILE_SECONDS, LOAD_SECONDS = 10.0, 0.6
+COMPILE_SECONDS, LOAD_SECONDS = 10.0, 1.0
 # Longer jobs also count across processes, so that a script that is run again gets its kernels.
 _NOTED_SECONDS = 2.0
 

@@ -15,10 +15,10 @@ from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from .cuts import plural
 from .export import printable
 
-_MOST_BOXES = 12_000  # With more, a click takes over a second.
+_MOST_BOXES = 8000  # With more, a click takes over a second.
 _MOST_PARTS = 150  # of one community: the rest would be too small to see
 _NAMED, _LONGEST_LABEL = 3, 40  # members in a name; characters of a member's label
-_GREY = "#d9d9d9"
+_GREY, _PALETTE = "#d9d9d9", qualitative.Pastel[:-1]
 
 
 class Tier(NamedTuple):
@@ -38,6 +38,14 @@ class _Box(NamedTuple):
     colour: str
 
 
+class _Contents(NamedTuple):
+    """What a closed box holds."""
+
+    level: int | None  # of its communities, or None if it holds nodes
+    items: list[int]  # largest or best-connected first
+    colour: str  # theirs; empty if each gets its own
+
+
 def _text(node: Any, longest: int = _LONGEST_LABEL) -> str:
     """Write a label so that neither plotly nor MathJax takes any of it for markup."""
     text = printable(str(node))
@@ -52,65 +60,59 @@ def _groups(keys: Array, order: Longs, count: int) -> Any:
 
 
 class _Layout:
-    """Opens the largest community that is still closed, for as long as there are boxes left."""
+    """Opens the closed box with the largest community, for as long as there are boxes left."""
 
     def __init__(self, nodes: Sequence[Any], tiers: list[Tier], leaf_size: int) -> None:
-        self._nodes, self._tiers = nodes, tiers
+        self._nodes, self._tiers, self._leaf_size = nodes, tiers, leaf_size
         self._sizes = [np.bincount(tier.labels).tolist() for tier in tiers]
         self._members = [
             _groups(tier.labels, np.lexsort((-tier.inner, tier.labels)), len(tier.parents))
             for tier in tiers
         ]
-        parts = [
+        self._parts = [
             _groups(tier.parents, tier.parents.argsort(kind="stable"), len(above.parents))
             for above, tier in pairwise(tiers)
         ]
         whole = plural(len(nodes), "node")
         self.boxes, self.is_folded = [_Box(-1, f"All {whole}", len(nodes), whole, "#f4f4f4")], False
-        self._closed: list[tuple[int, int, int, int]] = []  # minus the size, box, level, community
-        self._add_parts(0, 0, list(range(len(self._sizes[0]))))
+        self._closed = [(0, 0, _Contents(0, list(range(len(self._sizes[0]))), ""))]
         while self._closed:
-            _, box, level, community = heapq.heappop(self._closed)
-            is_final = self.boxes[box].size <= leaf_size
-            inside = self._members[level](community) if is_final else parts[level](community)
-            if len(self.boxes) + min(len(inside), _MOST_PARTS + 1) > _MOST_BOXES:
+            _, box, contents = heapq.heappop(self._closed)
+            if len(self.boxes) + min(len(contents.items), _MOST_PARTS + 1) <= _MOST_BOXES:
+                self._open(box, contents)
+            else:
                 hover = self.boxes[box].hover + "<br>Too small to open in this picture"
                 self.boxes[box], self.is_folded = self.boxes[box]._replace(hover=hover), True
-            elif is_final:
-                self._add_members(box, inside)
+
+    def _open(self, box: int, contents: _Contents) -> None:
+        level, items, colour = contents
+        for item in items[:_MOST_PARTS]:
+            if level is None:
+                self.boxes.append(
+                    _Box(box, _text(self._nodes[item], 5 * _LONGEST_LABEL), 1, "", colour)
+                )
             else:
-                self._add_parts(box, level + 1, inside)
-
-    def _add_parts(self, parent: int, level: int, communities: list[int]) -> None:
-        shown, rest = communities[:_MOST_PARTS], communities[_MOST_PARTS:]
-        for community in shown:
-            size, share = self._sizes[level][community], self._tiers[level].shares[community]
-            best = self._members[level](community)[:_NAMED]
-            name = ", ".join(_text(self._nodes[vertex]) for vertex in best) + ", …" * (
-                size > _NAMED
+                self._add_community(box, level, item, colour or _PALETTE[item % len(_PALETTE)])
+        if rest := items[_MOST_PARTS:]:
+            sizes = [1 if level is None else self._sizes[level][item] for item in rest]
+            what = "more nodes" if level is None else "smaller communities"
+            heapq.heappush(
+                self._closed, (-sizes[0], len(self.boxes), contents._replace(items=rest))
             )
-            stays = "no edges" if np.isnan(share) else f"{share:.0%} of its weight stays inside"
-            palette = qualitative.Pastel[:-1]
-            colour = self.boxes[parent].colour if level else palette[community % len(palette)]
-            if size > 1:
-                heapq.heappush(self._closed, (-size, len(self.boxes), level, community))
-            self.boxes.append(
-                _Box(parent, name, size, f"{plural(size, 'node')}<br>{stays}", colour)
-            )
-        if rest:
-            size = sum(self._sizes[level][community] for community in rest)
-            self._fold(parent, plural(len(rest), "smaller community", "smaller communities"), size)
+            hover, self.is_folded = plural(sum(sizes), "node"), True
+            self.boxes.append(_Box(box, f"{len(rest):,} {what}, folded", sum(sizes), hover, _GREY))
 
-    def _add_members(self, parent: int, vertices: list[int]) -> None:
-        for vertex in vertices[:_MOST_PARTS]:
-            label = _text(self._nodes[vertex], 5 * _LONGEST_LABEL)
-            self.boxes.append(_Box(parent, label, 1, "", self.boxes[parent].colour))
-        if (rest := len(vertices) - _MOST_PARTS) > 0:
-            self._fold(parent, plural(rest, "more node"), rest)
-
-    def _fold(self, parent: int, what: str, size: int) -> None:
-        self.boxes.append(_Box(parent, f"{what}, folded", size, plural(size, "node"), _GREY))
-        self.is_folded = True
+    def _add_community(self, parent: int, level: int, community: int, colour: str) -> None:
+        members, share = self._members[level](community), self._tiers[level].shares[community]
+        if (size := len(members)) > 1:
+            contents = _Contents(None, members, colour)
+            if size > self._leaf_size:
+                contents = _Contents(level + 1, self._parts[level](community), colour)
+            heapq.heappush(self._closed, (-size, len(self.boxes), contents))
+        name = ", ".join(_text(self._nodes[vertex]) for vertex in members[:_NAMED])
+        stays = "no edges" if np.isnan(share) else f"{share:.0%} of its weight stays inside"
+        hover = f"{plural(size, 'node')}<br>{stays}"
+        self.boxes.append(_Box(parent, name + ", …" * (size > _NAMED), size, hover, colour))
 
 
 def draw_treemap(nodes: Sequence[Any], tiers: list[Tier], leaf_size: int) -> graph_objects.Figure:
@@ -128,6 +130,7 @@ def draw_treemap(nodes: Sequence[Any], tiers: list[Tier], leaf_size: int) -> gra
         marker={"colors": colours, "line": {"color": "white", "width": 1}},
         maxdepth=3 if len(nodes) <= 500 else 2,
         pathbar={"visible": True},
+        sort=False,
         textinfo="label",
     )
     title = "Click a community to open it, and the bar above to go back."
@@ -137,6 +140,6 @@ def draw_treemap(nodes: Sequence[Any], tiers: list[Tier], leaf_size: int) -> gra
         treemap,
         {
             "title": {"text": title, "font": {"size": 13}},
-            "margin": {"t": 80, "l": 8, "r": 8, "b": 8},
+            "margin": {"t": 90, "l": 8, "r": 8, "b": 8},
         },
     )

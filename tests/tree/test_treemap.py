@@ -63,7 +63,7 @@ def test_a_large_graph_is_folded_and_says_so():
         graphs.planted(40_000, 100).to_matrix(), method="sketch", seed=0
     ).explore()
     boxes = figure.data[0]
-    assert len(boxes.ids) <= 12_000
+    assert len(boxes.ids) <= 8000
     assert "too small to see are folded" in figure.layout.title.text
     assert (
         sum(
