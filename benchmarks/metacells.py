@@ -57,10 +57,8 @@ def run(files):
         header,
         (in_new_process(assigning, *each) for each in [(10_000, 100), (333_000, 33)]),
     )
-    cases = [("cytometry 66215", method) for method in ("igraph", "exact", "sketch")]
-    cases += [
-        (f"generated {n}", method) for n in (125_000, 500_000) for method in ("exact", "sketch")
-    ]
+    cases = [("cytometry 66215", method) for method in ("exact", "sketch", "igraph")]
+    cases += [(f"generated {n}", method) for n in (500_000,) for method in ("exact", "sketch")]
     rows = (
         [*case, *in_new_process(summing, *case)] for case in cases if graphs.has_points(case[0])
     )

@@ -1,7 +1,7 @@
 """The two places where we reach behind Numba's public interface. `jit.py` works without either.
 
-- Helpers are optimised once, inside their kernel, and not first on their own. That halves the time
-  of compiling; `benchmarks/first_call.py` measures it.
+- Helpers are optimised once, inside their kernel, and not first on their own. That saves a third of
+  the time of compiling; `benchmarks/first_call.py` measures it.
 - Kernels have a disk cache of our own. Numba's does not notice that a helper in another file has
   changed, cannot read a folder that it may not write to, and fails on a full disk.
 """

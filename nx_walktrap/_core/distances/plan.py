@@ -175,8 +175,8 @@ def _window(survey: Survey, basis: Floats, room: int) -> Plan | None:
         return None
     panel, late_steps = trial.work, 0
     is_large = entries >= max(LONG_ROWS * classes, _LATE_STEP_ENTRIES)
-    if len(basis):  # The second half of the walk starts from every row.
-        panel = max(panel, (problem.walk.steps + 1) * trial.volume) + work.MODE * basis.size
+    if len(basis):  # The second half of the walk starts from every row, and can skip fewer.
+        panel = 1.2 * max(panel, (problem.walk.steps + 1) * trial.volume) + work.MODE * basis.size
     elif slots >= classes and is_large and not problem.run.cluster:
         late_steps = max(round(trial.pulls) - 1, 0)  # A panel's last step is halved anyway.
 
