@@ -1,6 +1,8 @@
 """Metacells beside igraph's Walktrap on the same graph; and placing new nodes."""
 
 import warnings
+from functools import partial
+from unittest import mock
 
 import graphs
 import numpy as np
@@ -9,30 +11,35 @@ from report import seconds, size, table
 from scipy import sparse
 
 
-def summing(source, method):
-    """Return the time, that of another gamma, and the memory. igraph is given the graph."""
+def summing(source):
+    """Return a row for the search, and one for the rest of the call by each method."""
     import anndata
-    import igraph
-    from sklearn.neighbors import kneighbors_graph
 
     from nx_walktrap import metacells, precompile
+    from nx_walktrap._api.point_graphs import Search
+
+    def row(name, call):
+        (time, result), extra, _ = peak_of(lambda: timed(call))
+        rows.append([source, name, seconds(time), size(extra)])
+        return result
 
     precompile()
     warnings.filterwarnings("ignore", ".*(may take about|components)")
-    points = graphs.points(source)
+    points, rows = graphs.points(source), []
     counts = sparse.random(len(points), 2000, 0.02, "csr", np.float32, np.random.default_rng(0))
     adata = anndata.AnnData(counts, obsm={"X_pca": points})
-    if method == "igraph":
-        arcs = kneighbors_graph(points, 4)
-        graph = igraph.Graph(len(points), np.transpose(sparse.triu(arcs + arcs.T).nonzero()))
-        (time, _), extra, _ = peak_of(lambda: timed(graph.community_walktrap))
-        return seconds(time), "", size(extra)
-    (time, _), extra, _ = peak_of(lambda: timed(lambda: metacells(adata, method=method)))
-    return (
-        seconds(time),
-        seconds(timed(lambda: metacells(adata, 50, method=method))[0]),
-        size(extra),
-    )
+    lists = row("finding neighbours", lambda: Search("euclidean", None, None).lists(points, 5))
+    with mock.patch.object(Search, "lists", return_value=lists):
+        for method in ("sketch", "exact"):
+            row(f"the rest, {method}", partial(metacells, adata, method=method))
+        row("another gamma", partial(metacells, adata, 50))
+    if len(points) < 100_000:
+        ends = graphs.simple(len(points), lists[:, :1].repeat(4), lists[:, 1:].ravel())
+        row(
+            "igraph's Walktrap alone",
+            graphs.Graph(len(points), ends).to_igraph()[0].community_walktrap,
+        )
+    return rows
 
 
 def assigning(n, members):
@@ -57,9 +64,6 @@ def run(files):
         header,
         (in_new_process(assigning, *each) for each in [(10_000, 100), (333_000, 33)]),
     )
-    cases = [("cytometry 66215", method) for method in ("exact", "sketch", "igraph")]
-    cases += [(f"generated {n}", method) for n in (500_000,) for method in ("exact", "sketch")]
-    rows = (
-        [*case, *in_new_process(summing, *case)] for case in cases if graphs.has_points(case[0])
-    )
-    table("Metacells", ["cells", "method", "time", "another gamma", "memory"], rows)
+    sources = filter(graphs.has_points, ["smooth 500000", "cytometry 66215"])
+    rows = (row for source in sources for row in in_new_process(summing, source))
+    table("Metacells", ["cells", "part", "time", "memory"], rows)
