@@ -108,8 +108,8 @@ def metacells(
     Notes
     -----
     This is the method of the R package SuperCell: the union of each cell's nearest neighbours,
-    unweighted, is clustered by Walktrap, and the tree is cut at a fixed count. Walks on so sparse
-    a graph stay local, so the exact method suits hundreds of thousands of cells.
+    unweighted, is clustered by Walktrap, and the tree is cut at a fixed count. For hundreds of
+    thousands of cells, pass ``method="sketch"``, and a graph from an approximate search as `obsp`.
 
     {references}
 
