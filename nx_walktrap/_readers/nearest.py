@@ -10,7 +10,7 @@ import warnings
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, spatial
 
 from nx_walktrap._runtime import blas
 from nx_walktrap._runtime.arrays import Floats, Longs
@@ -19,6 +19,7 @@ from . import distances
 from .distances import Points
 
 _TREE_DIMENSIONS = 15  # Up to so many, a k-d tree is faster, and it takes differences itself.
+_LEAF = 32  # points in a leaf of that tree
 _CANDIDATES = 2**19  # that are handled at a time
 _HUGE = 1e150  # Coordinates are clipped to this for the search, so that their squares are finite.
 # If the bound on rounding is above this share of a list's last distance, the origin is too far.
@@ -54,6 +55,27 @@ def _search(points: Points, queries: Longs, n: int, count: int, metric: Any, thr
     return lists
 
 
+class _KDTree:
+    """SciPy's. Points and queries go in the order of its leaves, which keeps them in the cache."""
+
+    def __init__(self, points: Points, metric: str, threads: int) -> None:
+        self._order = spatial.KDTree(points, _LEAF).indices
+        self._tree = spatial.KDTree(points[self._order], _LEAF)
+        self._options = {"p": 2 if metric == "euclidean" else 1, "workers": threads}
+
+    def kneighbors(self, queries: Points, count: int) -> tuple[Floats, Longs]:
+        order = spatial.KDTree(queries, _LEAF).indices
+        found, places = self._tree.query(queries[order], range(1, count + 1), **self._options)
+        back = order.argsort()
+        return found[back], self._order[places[back]]
+
+
+def _brute_force(points: Points, metric: Any, threads: int) -> Any:
+    from sklearn.neighbors import NearestNeighbors
+
+    return NearestNeighbors(algorithm="brute", metric=metric, n_jobs=threads).fit(points)
+
+
 class _Search:
     """Fills `lists`, by row, with the `count` nearest of the rows in `pool`."""
 
@@ -71,14 +93,10 @@ class _Search:
 
     def resolve(self, rows: Longs, origin: Floats | None, width: int) -> None:
         """Fill the lists of `rows`, from `width` candidates each and then from more."""
-        from sklearn.neighbors import NearestNeighbors
-
         moved = distances.move(self._points, origin, _HUGE)
         norms = distances.squared_norms(moved) if self._by_products else np.zeros(len(self.lists))
-        is_tree = self._metric in distances.SUMS and not self._is_wide
-        index = NearestNeighbors(
-            algorithm="kd_tree" if is_tree else "brute", metric=self._metric, n_jobs=self._threads
-        ).fit(distances.take(moved, self._pool))
+        make = _KDTree if self._metric in distances.SUMS and not self._is_wide else _brute_force
+        index = make(distances.take(moved, self._pool), self._metric, self._threads)
         while len(rows):
             width = min(width, len(self._pool))
             parts = np.array_split(rows, -(-len(rows) // max(_CANDIDATES // width, 1)))
