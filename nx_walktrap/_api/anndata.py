@@ -14,15 +14,14 @@ from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion, Options, Refine
 from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.length import resolve_steps
 from nx_walktrap._readers import read
-from nx_walktrap._readers.frame import in_memory
+from nx_walktrap._readers.frame import as_table, in_memory
 from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS
 from nx_walktrap._runtime.arrays import Array, Longs
-from nx_walktrap._tree.partition import read_cut
+from nx_walktrap._tree.partition import partition, read_cut
 
 from . import cells
-from .clustering import check_count, cluster
+from .clustering import check_count, grow
 from .point_graphs import read_search
 from .points import Weighting
 
@@ -74,8 +73,9 @@ def cluster_anndata(
     restrict_to : (str, list of str), optional
         A column of ``obs`` and some of its values. Only those cells are clustered, and get labels
         such as "3,1"; the others keep the column's.
-    adjacency : matrix, optional
-        The similarities between the cells.
+    adjacency : matrix or table, optional
+        The similarities between the cells. The labels of a table must be those of ``obs_names``,
+        in any order.
     neighbors_key : str, optional
         The ``key_added`` of a call of ``sc.pp.neighbors``.
     obsp : str, optional
@@ -161,13 +161,11 @@ def cluster_anndata(
     nodes, edges = read(matrix, weight, settings.max_memory)
     del matrix
     check_count(cut, edges)
-    settings = resolve_steps(edges, settings)
-    labels = cluster(nodes, edges, cut, settings, None)
+    tree = grow(nodes, edges, settings)
+    labels = partition(tree, edges, cut, settings)
 
     method = {name: options.get(name) for name in ("strict", "method", "samples", "seed")}
-    parameters = (
-        source | {"use_weights": use_weights, "steps": settings.steps} | cut._asdict() | method
-    )
+    parameters = source | {"use_weights": use_weights, "steps": tree.steps} | cut._asdict() | method
     if copy:
         adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
     key_added += "_R" if restriction and key_added == "walktrap" else ""
@@ -183,17 +181,15 @@ cluster_anndata.__module__ = "nx_walktrap"
 
 def _among(matrix: Any, adata: AnnData, chosen: Array | None) -> Any:
     """Check that a graph is one of the cells, in their order, and keep the `chosen` ones."""
+    if table := as_table(matrix):
+        matrix = cells.in_order_of_cells(table, adata)
     if (shape := getattr(matrix, "shape", None)) != (adata.n_obs, adata.n_obs):
         found = f"its shape is {shape}" if shape else f"it is a {type(matrix).__name__}"
         raise ValueError(
             f"adjacency must be a matrix of {adata.n_obs:,} cells by as many, but {found}"
         )
-    if hasattr(matrix, "iloc"):
-        names = adata.obs_names
-        is_named = set(matrix.index) == set(matrix.columns) == set(names) and names.is_unique
-        matrix = matrix.loc[names, names] if is_named else matrix
     if not sparse.issparse(matrix):
-        matrix = np.asarray(matrix)
+        matrix = np.asanyarray(matrix)
         return matrix if chosen is None else matrix[np.ix_(chosen, chosen)]
     return matrix if chosen is None else matrix.tocsr()[chosen][:, chosen]
 

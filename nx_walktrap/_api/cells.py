@@ -11,8 +11,9 @@ from scipy import sparse
 
 from nx_walktrap._arguments.checks import as_integer
 from nx_walktrap._readers.distances import Points
-from nx_walktrap._readers.frame import in_memory
+from nx_walktrap._readers.frame import Table, in_memory
 from nx_walktrap._readers.points import read_points
+from nx_walktrap._readers.table import align
 from nx_walktrap._runtime.arrays import Array
 from nx_walktrap._runtime.extras import needs
 from nx_walktrap._runtime.warnings import warn
@@ -78,6 +79,33 @@ def stored_graph(adata: Any, neighbors_key: str | None, obsp: str | None, is_wei
             "pass the connectivities"
         )
     return in_memory(adata.obsp[key])
+
+
+def in_order_of_cells(table: Table, adata: Any) -> Array:
+    """Return an adjacency table's values, with both axes in the order of `obs_names`."""
+    names, header = adata.obs_names.tolist(), list(map(str, table.columns))
+    if table.has_row_labels:
+        if list(map(str, table.rows)) == header == names:  # They need not be unique then.
+            return table.values
+        nodes, values, _ = align(table, None)
+    elif table.has_column_labels and not set(names).isdisjoint(header):
+        nodes, values = header, table.values
+    else:
+        return table.values
+    place = {str(node): at for at, node in enumerate(nodes)}
+    lacking = [name for name in names if name not in place]
+    if values.shape != (len(names), len(names)) or (
+        lacking and list(nodes) == [*range(len(names))]
+    ):
+        return values  # Either the shape is refused, or the labels are only positions.
+    if lacking or not adata.obs_names.is_unique:
+        problem = f"has no row for the cell {lacking[0]!r}" if lacking else "fits no one order"
+        raise ValueError(
+            f"adjacency {problem}: label both axes with adata.obs_names, which must be unique; or, "
+            "if it is in the order of the cells, pass adjacency.to_numpy()"
+        )
+    order = [place[name] for name in names]
+    return values[np.ix_(order, order)]
 
 
 def in_frame(table: Any) -> Any:

@@ -2,6 +2,9 @@ import anndata
 import dask.array
 import h5py
 import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from scipy import sparse
 from sklearn.datasets import make_blobs
@@ -124,6 +127,44 @@ def test_restricted_cells_are_named_as_scanpy_names_them(adata, source):
     assert found[chosen].tolist() == [f"1,{k}" for k in Walktrap(12).fit_predict(POINTS[chosen])]
     cluster_anndata(adata, restrict_to=("walktrap", ["2", "0"]), key_added="both", **source)
     assert adata.obs["both"].cat.categories.tolist() == ["1", "2-0,0", "2-0,1"]
+
+
+NAMES = [f"cell{i}" for i in range(len(POINTS))]
+FRAME = pd.DataFrame(GRAPH.toarray(), NAMES, NAMES)
+SHUFFLED = FRAME.iloc[::-1].sample(frac=1, axis=1, random_state=0)
+TABLES = {
+    "in order": FRAME,
+    "shuffled": SHUFFLED,
+    "upper case header": SHUFFLED.rename(columns=str.upper),
+    "column of labels": SHUFFLED.reset_index(),
+    "header alone": FRAME.iloc[::-1, ::-1].reset_index(drop=True),
+    "unlabelled": pd.DataFrame(GRAPH.toarray()),
+    "numbered": pd.DataFrame(GRAPH.toarray(), *[list(range(len(POINTS)))] * 2),
+    "polars": pl.from_pandas(FRAME.iloc[::-1, ::-1]),
+    "polars unlabelled": pl.DataFrame(GRAPH.toarray()),
+    "arrow": pa.Table.from_pandas(SHUFFLED),
+    "masked": np.ma.masked_array(
+        GRAPH.toarray() + 9 * (GRAPH.toarray() == 0), GRAPH.toarray() == 0
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_an_adjacency_table_is_read_by_its_labels(adata, kind):
+    adata.obs_names = NAMES
+    cluster_anndata(adata, adjacency=TABLES[kind])
+    assert adata.obs["walktrap"].tolist() == EXPECTED
+
+
+def test_an_adjacency_table_of_other_cells_is_refused(adata):
+    adata.obs_names = [*NAMES[1:], "other"]
+    with pytest.raises(ValueError, match=r"no row for the cell 'other'.*to_numpy"):
+        cluster_anndata(adata, adjacency=FRAME)
+
+
+def test_integer_labels_of_an_adjacency_table_are_the_cells_names(adata):
+    cluster_anndata(adata, adjacency=pd.DataFrame(GRAPH.toarray()).iloc[::-1, ::-1])
+    assert adata.obs["walktrap"].tolist() == EXPECTED
 
 
 def test_n_pcs_and_metric_choose_the_graph(adata):
