@@ -136,13 +136,17 @@ def window_of(slots, late_steps=0, is_dense=False, mode_blocks=0):
     return choose
 
 
-def all_vectors(given, room):
-    n = len(given.problem.graph.degree)
-    return Plan("vectors", 1e9, 0, n * math.ceil(n / 16))
+def vectors_in_blocks_of(width):
+    def choose(given, room):
+        n = len(given.problem.graph.degree)
+        return Plan("vectors", 1e9, 0, n * math.ceil(n / width), width)
+
+    return choose
 
 
 SOURCES = {
-    "blocks": all_vectors,
+    "blocks": vectors_in_blocks_of(16),
+    "coordinates": vectors_in_blocks_of(1),
     "whole table": window_of(lambda n: n + 32),
     "window": window_of(lambda n: max(n // 3, 32)),
     "window with modes": window_of(lambda n: max(n // 3, 32), mode_blocks=2),

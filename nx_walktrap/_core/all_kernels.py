@@ -5,7 +5,7 @@ import numpy as np
 from nx_walktrap._runtime.run import Run
 
 from .compiled import build_tree
-from .distances import differences, window
+from .distances import blocks, differences, window
 from .distances.problem import Plan, Table
 from .distances.survey import Survey
 from .graph import build_graph
@@ -30,6 +30,7 @@ def call_all(settings: Settings) -> None:
     with Run(1, edges.budget(2**30), False, quick=True) as run:
         survey = Survey(run, build_graph(edges), settings, 2**30)
         differences.merge(survey.problem, Plan("differences", 0, 0))
+        blocks.merge(survey.problem, Plan("vectors", 0, 0, 500 * 500, width=1))
         (none, _), (some, _) = survey.slow_modes(1)
         for basis, slots, late_steps in ((some, 128, 0), (none, 400, 0), (none, 512, 1)):
             table = Table(survey.twins, basis, slots, survey.table_rows.work, late_steps)

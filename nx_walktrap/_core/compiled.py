@@ -10,7 +10,8 @@ from nx_walktrap._runtime.warnings import log
 
 from .distances import exact, sample, sketch, spectral
 from .distances.blocks import store_vectors
-from .distances.first_pass import add_panels, edge_distances, empty_pool, zero_sums
+from .distances.first_pass import add_panels, edge_distances, zero_sums
+from .distances.pool import empty_pool
 from .graph import build_graph
 from .merging.state import TreeFields, finished_tree, no_forecast, start_ward
 from .merging.ward import advance
@@ -59,9 +60,9 @@ def _merge_small(
     graph = build_graph(Edges(n, tails, heads, weights))
     walk = Walk(build_transition(graph), coefficients, np.zeros(1, np.int64))
     panels = panel_count(n)
-    sums, pool = zero_sums(walk.matrix), empty_pool(n * panels, panels)
+    sums, pool = zero_sums(walk.matrix), empty_pool(n * panels, panels, WIDTH)
     add_panels(walk, empty_panel(n), 0, panels, sums, pool)
     squared = edge_distances(graph, walk.matrix, sums)
-    ward = start_ward(graph, squared, np.empty(0, np.int32), strict, sums.row.min())
+    ward = start_ward(graph, squared, np.empty(0, np.int32), strict, False, sums.row.min())
     advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), no_forecast(), 2**62, n)
     return finished_tree(ward, graph, gain)

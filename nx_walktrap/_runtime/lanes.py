@@ -1,7 +1,7 @@
 """Arithmetic on lanes: array rows of 128 bytes, held in vector registers.
 
-A lane is a row of a two-dimensional array, 16 float64 or 32 float32. In a one-dimensional
-array it is a single number, so that one kernel serves both. Lanes support +, - and *.
+A lane is a row of a two-dimensional array, 16 float64 or 32 float32. Lanes support +, - and *. On a
+one-dimensional array, `load` and `store` take a single number, with no check for a negative index.
 Only kernels can call these functions.
 """
 
@@ -124,12 +124,10 @@ def signs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.select(mask, lane([1.0] * width), lane([-1.0] * width))
 
 
-@_intrinsic(lambda lane: types.float64, types.Any)
+@_intrinsic(lambda lane: types.float64, _LaneType)
 def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`total(lane)` sums a lane, by adding halves."""
     (kind,), (lane,) = signature.args, arguments
-    if not isinstance(kind, _LaneType):
-        return context.cast(builder, lane, kind, types.float64)
     while half := lane.type.count // 2:
         low, high = range(half), range(half, 2 * half)
         lane = builder.fadd(_select(builder, lane, low), _select(builder, lane, high))

@@ -1,8 +1,8 @@
 """Distances from stored vectors, of which only the blocks that are not zero are kept.
 
-A block is a lane: 16 neighbouring coordinates of an exact vector, or one of a sampled one.
-A community keeps the sum of its members' vectors, as a list of (key, block) sorted by key.
-Merging adds the blocks that both have and relinks the rest, so the store never grows.
+A block is a lane of 16 neighbouring coordinates. A community keeps the sum of its members' vectors,
+as a list of (key, block) sorted by key. Merging adds the blocks that both have and relinks the
+rest, so the store never grows.
 """
 
 from typing import NamedTuple
@@ -11,19 +11,22 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, helper, inline, kernel
-from nx_walktrap._runtime.lanes import LANE_BYTES, load, prefetch, store, total, zero
+from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, load, prefetch, store, total, zero
 
 from ..merging.costs import denoise
 from ..merging.driver import begin, merge_all
 from ..merging.early import LEAST_VERTICES
-from ..merging.lists import Lists, empty_lists, make_room, replace_lists
+from ..merging.lists import Lists, empty_lists, find_key, make_room, replace_lists
 from ..merging.source import FOUND
 from ..merging.state import Ward
 from ..walks.panel import panel_count
-from .first_pass import Pool, edge_distances, empty_pool, first_pass
+from .coordinates import store_coordinates
+from .first_pass import edge_distances, first_pass
+from .pool import Pool, empty_pool
 from .problem import Plan, Problem
 
-BYTES_PER_BLOCK = LANE_BYTES + 4 + 10
+# By the coordinates in a block: its values and place in the pool, and its entry in a list.
+BYTES_PER_BLOCK = {WIDTH: LANE_BYTES + 4 + 10, 1: 8 + 5 + 15}
 MAX_BLOCKS = 2**31 - 1
 _AHEAD = 12  # blocks that are prefetched
 _THREADED_WORK = 1.5e6  # A shorter first pass is done before threads would pay.
@@ -32,13 +35,14 @@ _THREADED_WORK = 1.5e6  # A shorter first pass is done before threads would pay.
 def merge(problem: Problem, plan: Plan) -> Ward:
     """Keep what the first pass walks. That suits graphs on which walks stay local."""
     (run, graph, settings, walk, work), n = problem, len(problem.graph.degree)
-    pool = empty_pool(plan.lanes, panel_count(n))
+    pool = empty_pool(plan.blocks, panel_count(n), plan.width)
     run.quick |= work * panel_count(n) < _THREADED_WORK and n < LEAST_VERTICES
     sums = first_pass(run, walk, work, pool)
     run.drop_workspaces()
     squared, squares = edge_distances(graph, walk.matrix, sums), sums.row
     del sums
-    source = store_vectors(pool, walk.matrix.row_of, squares)
+    index = store_coordinates if plan.width == 1 else store_vectors
+    source = index(pool, walk.matrix.row_of, squares)
     del pool
     return merge_all(run, begin(graph, squared, settings, squares.min()), source)
 
@@ -81,8 +85,8 @@ class Blocks(NamedTuple):
 def store_vectors(pool: Pool, row_of: Ints, squares: Floats) -> Blocks:
     """Index a complete pool by vertex; `squares` is by row."""
     n = len(row_of)
-    lists = empty_lists(n, int(pool.used[0]), 2 * len(pool.extent), np.int32, np.int32)
-    source = Blocks(pool.blocks, lists, np.empty(2 * n))
+    lists = empty_lists(n, int(pool.used[0]), 2 * len(pool.extent), np.int32, True)
+    source = Blocks(pool.lanes, lists, np.empty(2 * n))
     _index(source, pool, row_of, squares, np.zeros(n, np.int64))
     return source
 
@@ -142,13 +146,7 @@ def _inner_product(source: Blocks, long: int, short: int) -> float:
     low, stop = start[long], start[long] + length[long]
     products = zero(source.blocks)
     for at in range(start[short], start[short] + length[short]):
-        high = stop
-        while low < high:
-            middle = (low + high) // 2
-            if keys[middle] < keys[at]:
-                low = middle + 1
-            else:
-                high = middle
+        low = find_key(keys, low, stop, keys[at])
         if low < stop and keys[low] == keys[at]:
             products = products + _block(source, low) * _block(source, at)
     return float(total(products))

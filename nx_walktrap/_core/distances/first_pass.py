@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
+from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.jit import allocator, helper, kernel
-from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, empty_lanes, load, reserve, store, total
+from nx_walktrap._runtime.lanes import WIDTH, load, store, total
 from nx_walktrap._runtime.run import CrowdedOutError, Run
 
 from ..graph import Graph
@@ -29,6 +29,7 @@ from ..walks.panel import (
     share_matrix,
 )
 from ..walks.transition import Transition
+from .pool import Pool, append, empty_pool, keep, trim
 from .work import panel_seconds
 
 _LEAST_TASKS = 64  # so that many threads have work, unless the tasks would be too short
@@ -49,35 +50,6 @@ def zero_sums(matrix: Transition) -> Sums:
     return Sums(np.zeros(len(matrix.column)), np.zeros(n), np.zeros(n, np.bool_))
 
 
-class Pool(NamedTuple):
-    """The lanes of the vectors that are not zero, panel by panel, if they are to be kept."""
-
-    blocks: Array
-    row: Ints  # of each block
-    extent: Longs  # panels x 2: each one's range of blocks
-    used: Longs  # the blocks delivered, also those that found no room
-
-
-@allocator
-def empty_pool(capacity: int, panels: int) -> Pool:
-    """Make room for `capacity` blocks."""
-    return Pool(
-        empty_lanes(capacity, np.float64),
-        np.empty(capacity, np.int32),
-        np.empty((panels, 2), np.int64),
-        np.zeros(1, np.int64),
-    )
-
-
-class _Kept(NamedTuple):
-    """What a batch on the cluster would have put in the pool."""
-
-    first: int  # panel
-    blocks: Array
-    row: Ints
-    extent: Longs
-
-
 def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> Sums:
     """Walk from every vertex, at `work` for each panel. Raise CrowdedOutError if `pool` overflows.
 
@@ -91,17 +63,17 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
     # A batch must do much more than add up its sums, which are as long as the part that it reached.
     least = 1 + int(max(16 * min(entries, work), TASK_WORK / 4) / (work + 1))
     stride = min(panels_per_task(work, 32 * entries), max(panels // _LEAST_TASKS, least))
-    shared: tuple[Any, ...] = walk, pool or empty_pool(0, 0), spare
+    shared: tuple[Any, ...] = walk, pool or empty_pool(0, 0, WIDTH), spare
     if run.cluster:
         share_matrix(run, walk.matrix)
-        blocks = -(-len(pool.row) // panels) if pool else 0
+        blocks, width = (-(-len(pool.row) // panels), pool.width) if pool else (0, WIDTH)
         # A task must also take far longer than sending its sums back.
         seconds = min(panel_seconds(work), work / (1200 * entries))
-        stride, shared = run.cluster.stride(panels, seconds, LANE_BYTES * blocks), (walk, blocks)
+        stride = run.cluster.stride(panels, seconds, (8 * width + 4) * blocks)
+        shared = walk, blocks, width
     sums = None
-    for part, kept in run.phase(
-        "walks", _remote_batch if run.cluster else _batch, shared, panels, stride
-    ):
+    results = run.phase("walks", _remote_batch if run.cluster else _batch, shared, panels, stride)
+    for index, (part, kept) in enumerate(results):
         if sums:
             _add_sums(walk.matrix.start, part, sums)
             if not run.cluster:
@@ -109,7 +81,7 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
         sums = sums or part
         if pool:
             if kept:
-                _append(pool, kept)
+                append(pool, kept, index * stride)
             if pool.used[0] > len(pool.row):
                 raise CrowdedOutError
             run.check_room()
@@ -119,7 +91,7 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
 
 def _batch(
     run: Run, walk: Walk, pool: Pool, spare: list[Sums], first: int, stop: int
-) -> tuple[Sums, _Kept | None]:
+) -> tuple[Sums, Pool | None]:
     try:
         sums = spare.pop()
     except IndexError:
@@ -130,25 +102,16 @@ def _batch(
 
 
 def _remote_batch(
-    run: Run, walk: Walk, blocks: int, first: int, stop: int
-) -> tuple[Sums, _Kept | None]:
-    """Do a batch on a worker. Its pool starts with room for `blocks` per panel; 0 keeps none."""
+    run: Run, walk: Walk, blocks: int, width: int, first: int, stop: int
+) -> tuple[Sums, Pool | None]:
+    """Do a batch on a worker, with a pool of its own: `blocks` per panel at first, or none."""
     capacity = blocks * (stop - first)
     while True:
-        pool = empty_pool(capacity, stop if blocks else 0)
+        pool = empty_pool(capacity, stop if blocks else 0, width)
         sums = _batch(run, walk, pool, [], first, stop)[0]
-        used = int(pool.used[0]) if blocks else 0
-        if used <= capacity:
-            return sums, _Kept(first, pool.blocks[:used], pool.row[:used], pool.extent[first:])
-        capacity = used
-
-
-def _append(pool: Pool, part: _Kept) -> None:
-    at, count, first = int(pool.used[0]), len(part.row), part.first
-    pool.used[0] += count
-    if at + count <= len(pool.row):
-        pool.blocks[at : at + count], pool.row[at : at + count] = part.blocks, part.row
-        pool.extent[first : first + len(part.extent)] = part.extent + at
+        if pool.used[0] <= capacity:
+            return sums, trim(pool, first)
+        capacity = int(pool.used[0])
 
 
 @kernel
@@ -193,22 +156,7 @@ def add_panels(walk: Walk, panel: Panel, first: int, stop: int, sums: Sums, pool
             sums.reached[row] = True
             filled += square > 0
         _add_differences(matrix, panel, sums)
-        _keep(pool, index, panel.result, rows, filled)
-
-
-@helper
-def _keep(pool: Pool, panel: int, values: Array, rows: Ints, filled: int) -> None:
-    """Copy the `filled` rows of a panel that are not zero, if they fit."""
-    at = reserve(pool.used, filled)
-    if at + filled > len(pool.row) or not len(pool.extent):
-        return
-    pool.extent[panel, 0], pool.extent[panel, 1] = at, at + filled
-    for row in rows:
-        lane = load(values, row)
-        if total(lane * lane) > 0:
-            store(pool.blocks, at, lane)
-            pool.row[at] = row
-            at += 1
+        keep(pool, index, panel.result, rows, filled)
 
 
 @helper

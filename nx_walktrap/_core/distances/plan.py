@@ -50,28 +50,24 @@ def first_pass_work(problem: Problem) -> float:
 
 
 def _offers(survey: Survey, room: int) -> list[Plan]:
+    """List the plans that fit. Stored vectors above the default limit need a reason."""
     problem, n = survey.problem, len(survey.problem.graph.degree)
     first, vectors = first_pass_work(problem), _stored_vectors(survey, room)
-    is_modest = bool(vectors and vectors.memory <= 1.2 * _default_limit(survey, vectors.memory))
-    if vectors and is_modest:
+    walked = first + _count_distances(problem) * _difference_work(problem)
+    offers = [Plan("differences", walked, 0)]
+    if vectors and vectors.memory <= 1.2 * _default_limit(survey, vectors.memory):
         # Finding twins and trying longer walks takes time too; a table costs at least this much.
         least = min(first + table_bytes(n) * work.TABLE_BYTE / 4, 4 * first + 1.5e7 + 1500 * n)
         if survey.is_small or vectors.work < least:
             return [vectors]
-    walked = first + _count_distances(problem) * _difference_work(problem)
-    offers = [Plan("differences", walked, 0), *([vectors] if vectors and is_modest else [])]
+        offers, vectors = [*offers, vectors], None
     for table, cancelled in _tables(survey, room):
         offers.append(table._replace(work=table.work + cancelled))
-        # Above the default limit, vectors must be three times as fast, unless the table cancels.
-        if (
-            vectors
-            and not is_modest
-            and (4 * cancelled > table.work or table.work > 3 * vectors.work)
-        ):
-            offers, is_modest = [*offers, vectors], True
+        if vectors and (4 * cancelled > table.work or table.work > 3 * vectors.work):
+            offers, vectors = [*offers, vectors], None  # The table cancels, or is far slower.
         if table.work > 0.95 * min(plan.work for plan in offers):
             break  # More slow modes could not pay.
-    return offers if len(offers) > 1 or not vectors else [*offers, vectors]
+    return [*offers, vectors] if vectors and len(offers) == 1 else offers
 
 
 def _is_scattered(problem: Problem) -> bool:
@@ -110,21 +106,27 @@ def _default_limit(survey: Survey, wanted: int) -> int:
 
 
 def _stored_vectors(survey: Survey, room: int) -> Plan | None:
-    problem, rows = survey.problem, survey.first_pass.rows
+    """Offer blocks that are lanes; if those do not fit, single coordinates, which are slower."""
+    problem, trial = survey.problem, survey.first_pass
     n, (start, column, *_) = len(problem.graph.degree), problem.walk.matrix
-    lanes = rows * panel_count(n)
-    memory = int(lanes * BYTES_PER_BLOCK)
-    if memory > room or lanes > MAX_BLOCKS:
+    for width, in_panel in ((WIDTH, trial.rows), (1, trial.entries)):
+        blocks = in_panel * panel_count(n)
+        memory = int(blocks * BYTES_PER_BLOCK[width])
+        if memory <= room and blocks <= MAX_BLOCKS:
+            break
+    else:
         return None
     # When a hub gains a leaf, each unequal leaf that is left needs a new distance.
     leaves = np.flatnonzero(np.diff(start) == 2)
     hubs = column[start[leaves]] ^ column[start[leaves] + 1] ^ leaves
     distances = _count_distances(problem) + float(np.square(np.bincount(hubs) / 4).sum())
-    serial = memory * work.NEW_BYTE + distances * 2 * lanes / n * work.STORED_LANE
+    reading = work.STORED_COORDINATE if width == 1 else work.STORED_LANE
+    serial = memory * work.NEW_BYTE + distances * 2 * blocks / n * reading
     total = first_pass_work(problem) + serial * (4 if problem.run.cluster else 1)
     # Memory that is never touched costs nothing, so the store has a wide margin.
-    capacity = int(min(n, 4 * rows + 1000) * panel_count(n))
-    return Plan("vectors", total, memory, min(capacity, room // BYTES_PER_BLOCK, MAX_BLOCKS))
+    capacity = int(min(n * WIDTH // width, 4 * in_panel + 1000) * panel_count(n))
+    capacity = min(capacity, room // BYTES_PER_BLOCK[width], MAX_BLOCKS)
+    return Plan("vectors", total, memory, capacity, width)
 
 
 def _tables(survey: Survey, room: int) -> Iterator[tuple[Plan, float]]:

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
@@ -44,11 +45,14 @@ class Plan(NamedTuple):
     path: Literal["vectors", "table", "differences"]
     work: float  # estimated, in the unit of `work.py`
     memory: int  # bytes, beyond the least that every run needs
-    lanes: int = 0  # the room for stored vectors
+    blocks: int = 0  # the room for stored vectors
+    width: int = WIDTH  # coordinates in each of those
     table: Table | None = None
 
     def __str__(self) -> str:
         text = f"{self.path}, work {self.work:.2g}, {self.memory / 1e6:,.0f} MB"
+        if self.path == "vectors":
+            text += f", in blocks of {self.width}"
         if table := self.table:
             text += (
                 f", {table.slots:,} slots for {len(table.twins.size):,} classes, "

@@ -15,11 +15,10 @@ from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
 from ..merging.driver import merge_stored
-from ..merging.lists import empty_lists
 from ..merging.state import Ward
 from ..records import Settings
 from ..walks.transition import Transition, build_transition
-from .blocks import MAX_BLOCKS, Blocks
+from .coordinates import Coordinates, empty_coordinates
 
 _ADVICE = "; fewer samples need less"
 _BYTES_PER_ENTRY = 32  # as delivered, and as stored
@@ -37,10 +36,6 @@ class _Walkers(NamedTuple):
     halt: Longs
 
 
-class _Counts(Blocks):
-    """Its blocks are single numbers, so kernels are compiled for it apart."""
-
-
 def claim_memory(run: Run, n: int, m: int, settings: Settings) -> int:
     """Refuse a cap that not even the walkers fit in. The vectors' size shows only later."""
     return run.claim(_walker_bytes(settings) + n * _BYTES_PER_ENTRY, advice=_ADVICE)
@@ -50,7 +45,7 @@ def _walker_bytes(settings: Settings) -> int:
     return 48 * max(settings.samples, _WALKERS_PER_TASK)
 
 
-def sample_vectors(run: Run, matrix: Transition, settings: Settings, room: int) -> Blocks:
+def sample_vectors(run: Run, matrix: Transition, settings: Settings, room: int) -> Coordinates:
     """Send `samples` walkers from each vertex."""
     n, samples, coefficients = len(matrix.scale), settings.samples, settings.coefficients
     mass = np.abs(coefficients).sum()
@@ -80,9 +75,7 @@ def sample_vectors(run: Run, matrix: Transition, settings: Settings, room: int) 
         if entries * _BYTES_PER_ENTRY > room - _walker_bytes(settings):
             expected = entries * n // done * _BYTES_PER_ENTRY + _walker_bytes(settings)
             run.refuse(expected * 11 // 10, _ADVICE)
-    if entries > MAX_BLOCKS:
-        raise ValueError(f"samples={samples} is too many for a graph of {n:,} nodes")
-    return _store(n, entries, parts)
+    return _store(parts)
 
 
 def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, str]:
@@ -92,23 +85,15 @@ def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, 
     return merge_stored(run, graph, matrix, source, settings), "sample"
 
 
-def _store(n: int, entries: int, parts: list[tuple[Ints, Floats, Longs]]) -> Blocks:
-    source = _Counts(
-        np.empty(entries), empty_lists(n, entries, n, np.int32, np.int32), np.empty(2 * n)
-    )
-    lists = source.lists
-    lists.length[:n] = np.concatenate([lengths for _, _, lengths in parts])
-    lists.start[1 : n + 1] = np.cumsum(lists.length[:n])
-    vertex = 0
+def _store(parts: list[tuple[Ints, Floats, Longs]]) -> Coordinates:
+    source = empty_coordinates(np.concatenate([lengths for _, _, lengths in parts]))
+    lists, vertex = source.lists, 0
     for keys, values, lengths in parts:
-        starts = lists.start[vertex : vertex + len(lengths)]
-        at = slice(starts[0], starts[0] + len(keys))
-        lists.keys[at], source.blocks[at] = keys, values
-        lists.values[at] = np.arange(at.start, at.stop)
-        source.square[vertex : vertex + len(lengths)] = np.add.reduceat(
-            values**2, starts - at.start
-        )
-        vertex += len(lengths)
+        vertices = slice(vertex, vertex + len(lengths))
+        at = slice(lists.start[vertex], lists.start[vertex] + len(keys))
+        lists.keys[at], lists.values[at] = keys, values
+        source.square[vertices] = np.add.reduceat(values**2, lists.start[vertices] - at.start)
+        vertex = vertices.stop
     return source
 
 

@@ -33,7 +33,7 @@ def count_samples(n: int, m: int, settings: Settings) -> int:
 
 def claim_memory(run: Run, n: int, m: int, settings: Settings) -> int:
     """Refuse a cap that the sketch does not fit in. The walks borrow the Ward loop's share."""
-    lanes = -(-count_samples(n, m, settings) // COLUMNS)
+    lanes = -(-settings.samples // COLUMNS)
     return run.claim(n * (lanes + 1) * (LANE_BYTES + 8), advice="; fewer samples need less")
 
 

@@ -29,7 +29,7 @@ _PACE_SECONDS = 10.0  # The time left is judged by the merges of so long a stret
 def begin(graph: Graph, squared_distances: Floats, settings: Settings, least_square: float) -> Ward:
     """Start the loop from the exact r squared across each edge, and the least |y|^2 of a vertex."""
     behind = queue_leaves(graph, squared_distances, least_square)
-    return start_ward(graph, squared_distances, behind, settings.strict, least_square)
+    return start_ward(graph, squared_distances, behind, settings.strict, False, least_square)
 
 
 def merge_all(
@@ -37,13 +37,10 @@ def merge_all(
     ward: Ward,
     source: Source,
     supply: Callable[[int, int], None] | None = None,
-    is_rough: bool = False,
 ) -> Ward:
     """Run to the end. A source that can miss a distance has a `supply(status, pair)` for it."""
     n, counts = len(ward.costs), ward.counts[0]
-    rounds = (
-        None if supply or n < early.LEAST_VERTICES else early.Rounds(run, ward, source, is_rough)
-    )
+    rounds = None if supply or n < early.LEAST_VERTICES else early.Rounds(run, ward, source)
     forecast, round_end = no_forecast(), 0 if rounds else n
     budget, pace = _FIRST_BUDGET, _Pace(run, n)
     run.progress.begin("merges", n - 1)
@@ -102,9 +99,12 @@ def merge_stored(
     measure = partial(_measure, source, matrix, vertex_of, graph.weight, before, local, squared)
     stride = 1 + min(n // (2 * run.threads), _ENTRIES_PER_TASK * n // len(matrix.column))
     run.complete("edges", measure, n, stride)
-    ward = start_ward(local, squared, queue_leaves_by_structure(local), settings.strict, 0.0)
+    # The spectral method is to give the exact tree, and on a small graph there is little to save.
+    is_rough = settings.method != "spectral" and n >= early.LEAST_VERTICES
+    behind = queue_leaves_by_structure(local)
+    ward = start_ward(local, squared, behind, settings.strict, is_rough, 0.0)
     del measure, local, ends, squared
-    return merge_all(run, ward, source, is_rough=settings.method != "spectral")
+    return merge_all(run, ward, source)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Computing distances before the Ward loop asks for them: in bulk, and on every thread.
 
 A pair still competes with its estimate until its turn comes, so the tree does not change. Only a
-rough method, whose tree is not the exact one anyway, lets the exact costs compete at once.
+rough run, whose tree is not the exact one anyway, lets the exact costs compete at once.
 """
 
 import math
@@ -30,9 +30,9 @@ _TASK_SECONDS, _LEAST_STRIDE = 4e-4, 16
 class Rounds:
     """Before each round of merges, computes the distances that the round is likely to need."""
 
-    def __init__(self, run: Run, ward: Ward, source: Source, is_rough: bool) -> None:
+    def __init__(self, run: Run, ward: Ward, source: Source) -> None:
         self._run, self._pairs, self._n = run, ward.pairs, len(ward.costs)
-        self._source, self._is_rough = source, is_rough
+        self._source, self._is_rough = source, ward.is_rough
         self._costs = ward.pairs.records["cost"]
         most = int(4 * len(self._costs) * _SHARE)  # More could only be a vast tie.
         self._listed, self._listed_costs = np.empty(most, np.int32), np.empty(most)
@@ -100,6 +100,7 @@ def _replace_estimates(pairs: Pairs, horizon: float, listed: Ints, costs: Floats
     for at in range(len(listed)):
         coming = listed[min(at + 8, len(listed) - 1)]
         prefetch_siblings(pairs.tournament, pairs.records, coming)
+        prefetch(pairs.computed, coming)
         pair = listed[at]
         if pairs.records[pair]["state"] == COMPUTED:
             replace_estimate(pairs, pair)

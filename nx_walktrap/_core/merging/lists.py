@@ -8,27 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nx_walktrap._runtime.arrays import Array, Longs
-from nx_walktrap._runtime.jit import allocator, helper
+from nx_walktrap._runtime.arrays import Array, Ints, Longs
+from nx_walktrap._runtime.jit import allocator, helper, inline
 from nx_walktrap._runtime.lanes import load, store
 
 
 class Lists(NamedTuple):
     """List c is `keys[start[c]:start[c] + length[c]]`, and the same slice of any `values`."""
 
-    keys: Array
+    keys: Ints
     values: Array
     start: Longs
     length: Longs
 
 
 @allocator
-def empty_lists(n: int, entries: int, longest: int, key: type, value: type) -> Lists:
+def empty_lists(n: int, entries: int, longest: int, value: type, has_values: bool) -> Lists:
     """Make room for a tree on `n` vertices whose live lists never exceed `entries` in all."""
     size = entries + entries // 4 + 2 * longest  # The spare quarter makes closing gaps rare.
     return Lists(
-        np.empty(size, key),
-        np.empty(size, value),
+        np.empty(size, np.int32),
+        np.empty(size if has_values else 0, value),
         np.zeros(2 * n, np.int64),
         np.zeros(2 * n, np.int64),
     )
@@ -58,6 +58,18 @@ def make_room(lists: Lists, community: int, needed: int) -> None:
         start[older] = top
         top += count
     start[community] = top
+
+
+@inline
+def find_key(keys: Ints, low: int, stop: int, key: int) -> int:
+    """Bisect a sorted range: return the first place whose key is not below `key`, or `stop`."""
+    while low < stop:
+        middle = (low + stop) // 2
+        if keys[middle] < key:
+            low = middle + 1
+        else:
+            stop = middle
+    return low
 
 
 @helper

@@ -12,7 +12,7 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats, Ints
 from nx_walktrap._runtime.jit import allocator, helper, inline
-from nx_walktrap._runtime.lanes import load, prefetch
+from nx_walktrap._runtime.lanes import WIDTH, empty_lanes, load, prefetch
 
 from ..graph import Graph
 from .costs import lance_williams, lower_bound, ward_cost
@@ -27,10 +27,9 @@ ESTIMATED, COMPUTED, EXACT, GONE = 0, 1, 2, 3
 # asks for that distance before any merge.
 UNKNOWN = -1.0
 
-_PAIR = np.dtype(
+_PAIR = np.dtype(  # 32 bytes, so that none crosses from one cache line into the next
     [
         ("cost", np.float64),  # with which it competes; infinity if it does not
-        ("exact", np.float64),  # the cost by Theorem 3, unless the state is ESTIMATED
         ("weight", np.float64),  # of the edges between the two communities
         ("low", np.int32),  # the ids of the two communities
         ("high", np.int32),
@@ -45,6 +44,7 @@ class Pairs(NamedTuple):
     """All pairs, for n vertices and m pairs of vertices."""
 
     records: Array  # (m, rounded up for the tournament) of _PAIR
+    computed: Floats  # (m,) the exact cost of a pair that is COMPUTED
     tournament: Tournament
     lists: Lists  # the keys are the ids of a community's pairs; there are no values
     size: Ints  # (2n,) the vertices of each community, or 0 once it has merged
@@ -56,12 +56,12 @@ class Pairs(NamedTuple):
 @allocator
 def empty_pairs(n: int, m: int, behind: Ints) -> Pairs:
     """Allocate for `n` vertices and `m` pairs of them."""
-    keys, values, start, length = empty_lists(n, 2 * m, n, np.int32, np.int32)
     padded = (m // CHILDREN + 1) * CHILDREN
     return Pairs(
-        np.empty(padded, _PAIR),
+        empty_lanes(padded // 4, np.float64).reshape(padded // 4 * WIDTH).view(_PAIR),
+        np.empty(m),
         empty_tournament(padded),
-        Lists(keys, np.empty(0, values.dtype), start, length),
+        empty_lists(n, 2 * m, n, np.int32, False),
         np.zeros(2 * n, np.int32),
         np.zeros(2 * n, np.int32),
         behind,
@@ -83,11 +83,11 @@ def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
     lay_out(pairs.lists, n)
     for pair in range(len(graph.low)):
         low, high, record = graph.low[pair], graph.high[pair], pairs.records[pair]
-        record["exact"] = ward_cost(1.0, 1.0, squared_distances[pair])
         record["weight"], record["low"], record["high"] = graph.weight[pair], low, high
         record["state"] = ESTIMATED if squared_distances[pair] == UNKNOWN else EXACT
         waits = is_waiting[low] or is_waiting[high]
-        set_cost(pairs.tournament, pairs.records, pair, math.inf if waits else record["exact"])
+        cost = math.inf if waits else ward_cost(1.0, 1.0, squared_distances[pair])
+        set_cost(pairs.tournament, pairs.records, pair, cost)
         for vertex, other in ((low, high), (high, low)):
             if not is_waiting[other]:
                 ids[start[vertex] + length[vertex]] = pair
@@ -103,7 +103,7 @@ def set_exact(pairs: Pairs, pair: int, squared_distance: float) -> None:
     """Store the exact cost of an ESTIMATED pair. It goes on competing with its estimate."""
     record, size = pairs.records[pair], pairs.size
     a, b = float(size[record["low"]]), float(size[record["high"]])
-    record["exact"], record["state"] = ward_cost(a, b, squared_distance), COMPUTED
+    pairs.computed[pair], record["state"] = ward_cost(a, b, squared_distance), COMPUTED
 
 
 @inline
@@ -112,7 +112,7 @@ def replace_estimate(pairs: Pairs, pair: int) -> None:
     record, replaced = pairs.records[pair], pairs.replaced[0]
     replaced["pair"], replaced["estimate"] = pair, pairs.records[pair]["cost"]
     record["state"] = EXACT
-    set_cost(pairs.tournament, pairs.records, pair, record["exact"])
+    set_cost(pairs.tournament, pairs.records, pair, pairs.computed[pair])
     mend(pairs.tournament, pairs.records, pair)
 
 
@@ -128,8 +128,12 @@ def _remove(pairs: Pairs, pair: int) -> None:
 
 
 @helper
-def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool) -> None:
-    """Merge the two communities of the pair `own`, and give `merged` their other pairs."""
+def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool, is_rough: bool) -> None:
+    """Merge the two communities of the pair `own`, and give `merged` their other pairs.
+
+    In a rough run, a neighbour that touches only one of the two keeps its cost as the estimate.
+    The paper's estimate is lower, so the pair comes up for a distance again and again.
+    """
     records, lists, seen, size = pairs.records, pairs.lists, pairs.seen, pairs.size
     ids, _, start, length = lists
     a, b, ab = int(records[own]["low"]), int(records[own]["high"]), pairs.records[own]["cost"]
@@ -156,9 +160,13 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool) -> None:
                 continue
             neighbour = _other_end(pairs, pair, side)
             sizes = float(size[side]), float(size[far]), float(size[neighbour])
-            with_b, seen[neighbour] = seen[neighbour] - 1, 0
+            with_b = seen[neighbour] - 1
+            if with_b >= 0:
+                seen[neighbour] = 0
             if side == a and with_b >= 0:
                 pair = _combine(pairs, pair, with_b, sizes, ab)
+            elif is_rough and not strict:
+                records[pair]["state"] = ESTIMATED
             else:
                 _estimate(pairs, pair, sizes, pairs.records[pair]["cost"], ab, strict)
             records[pair]["low"], records[pair]["high"] = neighbour, merged
@@ -218,13 +226,15 @@ def _combine(
     a, b, c = sizes
     one, other = pairs.records[with_a], pairs.records[with_b]
     cost = lance_williams(a, b, c, one["cost"], other["cost"], ab)
-    exact = lance_williams(a, b, c, one["exact"], other["exact"], ab)
     weight, state = one["weight"] + other["weight"], min(one["state"], other["state"])
-    if state == COMPUTED and exact < ab / 100:  # The subtraction has lost digits.
-        state = ESTIMATED
     kept = min(with_a, with_b)
-    record = pairs.records[kept]
-    record["exact"], record["weight"], record["state"] = exact, weight, state
+    if state == COMPUTED:
+        ac = pairs.computed[with_a] if one["state"] == COMPUTED else one["cost"]
+        bc = pairs.computed[with_b] if other["state"] == COMPUTED else other["cost"]
+        pairs.computed[kept] = lance_williams(a, b, c, ac, bc, ab)
+        if pairs.computed[kept] < ab / 100:  # The subtraction has lost digits.
+            state = ESTIMATED
+    pairs.records[kept]["weight"], pairs.records[kept]["state"] = weight, state
     set_cost(pairs.tournament, pairs.records, kept, cost)
     _remove(pairs, max(with_a, with_b))
     return kept

@@ -28,6 +28,7 @@ class Ward(NamedTuple):
     expected: Floats  # (n + 1,) the same for its sum of a squared
     total: float  # the sum of the strengths, or 1 if that is 0
     strict: bool
+    is_rough: bool  # whether the order of the merges may depart from the paper's, to save time
     rounding: float  # for `tie_limit`
 
 
@@ -47,7 +48,12 @@ def no_forecast() -> Forecast:
 
 @allocator
 def start_ward(
-    graph: Graph, squared_distances: Floats, behind: Ints, strict: bool, least_square: float
+    graph: Graph,
+    squared_distances: Floats,
+    behind: Ints,
+    strict: bool,
+    is_rough: bool,
+    least_square: float,
 ) -> Ward:
     """Set up a run from r squared across each edge, the queues of leaves, and the least |y|^2."""
     n, m = len(graph.degree), len(graph.low)
@@ -62,6 +68,7 @@ def start_ward(
         np.zeros(n + 1),
         total if total else 1.0,
         strict,
+        is_rough,
         ROUNDING * math.sqrt(max(least_square, 0.0)),
     )
     _fill(ward, graph, squared_distances)

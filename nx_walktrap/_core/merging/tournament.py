@@ -64,16 +64,15 @@ def set_cost(tournament: Tournament, records: Array, pair: int, cost: float) -> 
 
 @inline
 def prefetch_pair(tournament: Tournament, records: Array, pair: int) -> None:
-    """Start fetching what `set_cost` reads. A record may reach into the next cache line."""
+    """Start fetching what `set_cost` reads."""
     prefetch(records, pair)
-    prefetch(records, pair + 1)
     prefetch(tournament.bound, pair >> 3)
 
 
 @inline
 def prefetch_siblings(tournament: Tournament, records: Array, pair: int) -> None:
     """Start fetching what `mend` reads."""
-    for sibling in range(pair & -CHILDREN, (pair & -CHILDREN) + CHILDREN + 1):
+    for sibling in range(pair & -CHILDREN, (pair & -CHILDREN) + CHILDREN, 2):
         prefetch(records, sibling)
     prefetch(tournament.bound, pair >> 3)
 

@@ -62,7 +62,7 @@ def _merge(ward: Ward, source: Source, pair: int) -> None:
     ward.expected[step + 1] = 2 * ward.share[b] * ward.share[a]
     ward.counts[0]["merges"] += 1
     unite(source, b, a, size[b], size[a], merged, cost)
-    merge_pairs(ward.pairs, pair, merged, ward.strict)
+    merge_pairs(ward.pairs, pair, merged, ward.strict, ward.is_rough)
 
 
 @inline

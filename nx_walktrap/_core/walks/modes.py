@@ -6,8 +6,8 @@ For random signs R, the columns of f(S) R lean towards the eigenvectors of S wit
     |y|^2 = |Q^T y|^2 + |y - Q Q^T y|^2
 
 The exact method keeps the two terms apart, so that inner products do not cancel. The spectral
-method makes the second so small that it can be dropped. Each component has a basis of its own,
-in the same columns, since only vectors of one component are ever compared.
+method makes the second so small that a narrow sketch of it is enough. Each component has a basis
+of its own, in the same columns, since only vectors of one component are ever compared.
 """
 
 from collections.abc import Callable

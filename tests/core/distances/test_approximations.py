@@ -8,6 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 from support import from_networkx, grow
 
 from nx_walktrap import Continuous, Series, walktrap_dendrogram, walktrap_distance
+from nx_walktrap._core.merging.early import LEAST_VERTICES
 
 both_methods = pytest.mark.parametrize("method", ["sketch", "sample"])
 PLANTED = graphs.planted(3000, 100)
@@ -65,6 +66,22 @@ def test_a_sketch_of_any_width_is_unbiased(samples):
 def test_planted_groups_are_found(method, strict):
     labels = walktrap_dendrogram(MATRIX, method=method, seed=0, strict=strict).labels()
     assert adjusted_rand_score(PLANTED.labels, labels) > 0.93
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_large_sketch_has_true_costs_and_the_exact_trees_modularity(strict):
+    graph = graphs.small_world(LEAST_VERTICES)
+    matrix, members = graph.to_matrix(), [[vertex] for vertex in range(graph.n)]
+    tree = walktrap_dendrogram(matrix, method="sketch", samples=2048, seed=0, strict=strict)
+    exact = walktrap_dendrogram(matrix, strict=strict)
+    # With one vertex fewer, the exact tree's own modularity moves by 0.005.
+    assert tree.modularities.max() == pytest.approx(exact.modularities.max(), abs=0.01)
+    for step, (a, b) in enumerate(tree.merges.tolist()):
+        one, other = members[a], members[b]
+        members.append(one + other)
+        if step % 100 == 0:
+            cost = walktrap_distance(matrix, one, other) ** 2 / (1 / len(one) + 1 / len(other))
+            assert tree.delta_sigma[step] * graph.n == pytest.approx(cost, rel=0.15, abs=1e-12)
 
 
 @both_methods

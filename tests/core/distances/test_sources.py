@@ -70,6 +70,14 @@ def test_the_tightest_cap_gives_the_references_tree(shape):
     assert_same_tree(grow(graph, max_memory=least), reference.walktrap(*graph))
 
 
+def test_vectors_whose_lanes_do_not_fit_are_stored_as_single_coordinates(caplog):
+    matrix = graphs.nearest(20_000, 2).to_matrix()
+    with caplog.at_level("DEBUG", "nx_walktrap"):
+        free, capped = (walktrap_dendrogram(matrix, max_memory=cap) for cap in (None, "65MB"))
+    assert re.findall(r"MB: vectors.*?in blocks of (\d+)", caplog.text) == ["16", "1"]
+    assert_same_tree(capped, free)
+
+
 LARGER = {
     "small world": nx.powerlaw_cluster_graph(2500, 2, 0.6, seed=1),
     "hubs": nx.barabasi_albert_graph(2500, 1, seed=1),

@@ -119,7 +119,7 @@ class Window(NamedTuple):
 def empty_window(members: Members, own: Floats, coordinates: Array, slots: int) -> Window:
     """Start with every community outside. The table's memory is not touched yet."""
     n, lanes = len(members.following), empty_lanes(origin(slots // WIDTH), np.float64)
-    lists, communities = empty_lists(n, n, n, np.int32, np.int32), np.zeros(2 * n, _COMMUNITY)
+    lists, communities = empty_lists(n, n, n, np.int32, True), np.zeros(2 * n, _COMMUNITY)
     communities["own"][:n] = own
     look_ups, counts = np.zeros(2 * n, np.int64), np.zeros(1, _COUNTS)
     return Window(
