@@ -40,7 +40,6 @@ def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Seque
             f"an adjacency matrix must be square, but its shape is {matrix.shape}. {CONVERTERS}"
         )
     check_size(len(nodes), 0, max_memory)
-    given = matrix
     if not is_sparse:
         matrix = matrix if type(matrix) is np.ndarray else np.asarray(np.ma.filled(matrix, 0))
     entries = (_sparse_entries if is_sparse else _dense_entries)(matrix, max_memory)
@@ -61,7 +60,7 @@ def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Seque
         weights = np.append(values, mirrored)[keep]
     tails, heads = rows.astype(np.int32), columns.astype(np.int32)
     edges = Edges(len(nodes), tails, heads, weights if weight else np.ones(len(tails)))
-    if weight and not (has_warned or (is_sparse and check_neighbor_distances(given))):
+    if weight and not (has_warned or (is_sparse and check_neighbor_distances(matrix))):
         check_meaning(edges)
     return nodes, edges
 

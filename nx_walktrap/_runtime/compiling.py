@@ -142,7 +142,7 @@ def shielded(work: Callable[[], _Result]) -> _Result:
 
 def report(problem: str) -> None:
     """Note a problem with Numba, on any thread. The warning comes on the caller's."""
-    _reports.append(f"{problem}. Upgrading may mend that: pip install -U numba nx-walktrap")
+    _reports.append(f"{problem}. Upgrading Numba or nx_walktrap may mend that")
 
 
 def warn_of_reports() -> None:

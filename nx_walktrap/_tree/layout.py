@@ -21,10 +21,7 @@ class Layout:
     def __init__(self, n: int, merges: Longs, kept: Array, max_leaves: int) -> None:
         self.lines: list[Shape] = []
         self.wedges: list[Shape] = []
-        self.small_components = (
-            0,
-            0,
-        )  # the small components at the right: their number, and their vertices
+        self.small_components = 0, 0  # at the right: their number, and their vertices
         self.leaves: list[int] = []  # the vertices drawn singly, from left to right
         self._n, self._children, self._kept = n, merges.tolist(), kept.tolist()
         self._sizes = subtree_sizes(n, merges).tolist()
