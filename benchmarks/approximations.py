@@ -3,7 +3,7 @@
 import graphs
 import numpy as np
 from measure import igraph_walktrap, measure, ours, timed
-from report import ratio, seconds, table
+from report import ratio, seconds, size, table
 from sklearn.metrics import adjusted_rand_score
 from speed import GENERATED, sized
 
@@ -25,50 +25,36 @@ def five_seeds(matrix, exact_labels, **options):
 
 
 def choosing(files):
-    def row(source):
-        name, graph = graphs.name_of(source), graphs.make(source)
-        exact = measure(ours, source, n_jobs=2)
-        sketch, sample = (
-            measure(ours, source, repeats=3, method=m, seed=0) for m in ("sketch", "sample")
-        )
-        _, modularity, rand = five_seeds(graph.to_matrix(), exact.labels, method="sketch")
-        speedup = measure(igraph_walktrap, source).seconds / sketch.seconds
+    """Write one table of time and memory, and one of quality, which has the small graphs too."""
+
+    def costs(source):
+        name, exact = graphs.name_of(source), measure(ours, source, n_jobs=2)
+        results = exact, *(approximate(source, method) for method in ("sketch", "sample"))
+        speedup = measure(igraph_walktrap, source).seconds / results[1].seconds
         return [
             name,
-            " / ".join(f"{each.seconds:.2g}" for each in (exact, sketch, sample)),
-            " / ".join(f"{each.extra / 1e6:,.0f}" for each in (exact, sketch, sample)),
-            f"{exact.modularity:.3f} / {modularity:.3f} / {sample.modularity:.3f}",
-            f"{rand:.2f} / {adjusted_rand_score(exact.labels, sample.labels):.2f}",
+            *(seconds(each.seconds) for each in results),
+            *(size(each.extra) for each in results),
             ratio(speedup, 100 if name in HUNDREDFOLD else None),
         ]
 
-    header = [
-        "graph",
-        "seconds",
-        "MB",
-        "modularity",
-        "Rand index against exact",
-        "sketch against igraph",
-    ]
-    table("Exact / sketch / sample", header, map(row, sized(files or GENERATED, 2000, 50_000)))
-
-
-def small_graphs(files):
-    def row(source):
+    def quality(source):
+        exact, sample = measure(ours, source, n_jobs=2), approximate(source, "sample")
         matrix = graphs.make(source).to_matrix()
-        exact = walktrap_dendrogram(matrix)
-        _, modularity, rand = five_seeds(matrix, exact.labels(), method="sketch")
-        return [
-            graphs.name_of(source),
-            f"{exact.modularities.max():.3f} / {modularity:.3f}",
-            f"{rand:.2f}",
-        ]
+        _, modularity, rand = five_seeds(matrix, exact.labels, method="sketch")
+        modularities = (f"{each:.3f}" for each in (exact.modularity, modularity, sample.modularity))
+        rands = f"{rand:.2f}", f"{adjusted_rand_score(exact.labels, sample.labels):.2f}"
+        return [graphs.name_of(source), *modularities, *rands]
 
-    table(
-        "Small graphs, exact / sketch",
-        ["graph", "modularity", "Rand index"],
-        map(row, sized(files or GENERATED, 0, 1999)),
-    )
+    methods, sources = ["exact", "sketch", "sample"], files or GENERATED
+    header = ["graph", *methods, *(f"{each}'s memory" for each in methods), "sketch against igraph"]
+    table("Approximations: cost", header, map(costs, sized(sources, 2000, 50_000)))
+    header = ["graph", "exact modularity", "sketch's", "sample's", "sketch's ARI", "sample's ARI"]
+    table("Approximations: quality", header, map(quality, sized(sources, 100, 50_000)))
+
+
+def approximate(source, method):
+    return measure(ours, source, repeats=3, method=method, seed=0)
 
 
 def distance_errors(matrix, tree, checked=100):
@@ -107,7 +93,7 @@ def convergence():
         "of the vectors",
         "times √samples",
         "modularity",
-        "Rand index against exact",
+        "ARI",
     ]
     table(
         f"Error against samples (exact modularity {exact.modularities.max():.3f})",
@@ -119,5 +105,4 @@ def convergence():
 def run(files):
     precompile()
     choosing(files)
-    small_graphs(files)
     convergence()

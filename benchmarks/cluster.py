@@ -3,26 +3,26 @@
 import time
 import warnings
 from collections import Counter
+from functools import partial
 from unittest import mock
 
 import graphs
 import numpy as np
 from distributed import Client, LocalCluster
-from long_runs import POINTS, POINTS_CAP
-from measure import measure, ours, timed
+from measure import in_new_process, measure, ours, timed
 from report import ratio, seconds, size, table
+from spectral import CAPPED, grow
 
-from nx_walktrap import precompile
+from nx_walktrap import precompile, shared_neighbor_graph, walktrap_dendrogram
 from nx_walktrap._runtime import cluster, pickles
 
 GRAPHS = {"snn10000": "snn 10000", "email-Enron": None}
 BYTES_PER_SECOND = 1e9  # a network of 10 Gbit
 
 
-def on_cluster(client, source, **options):
+def on_cluster(client, call):
     """Return the result, and what the call took: seconds of each kind, round trips and bytes."""
-    graph, spent = graphs.make(source).to_igraph(), Counter()
-    pack, fetch = pickles.pack, cluster.Cluster._fetch
+    spent, pack, fetch = Counter(), pickles.pack, cluster.Cluster._fetch
 
     def packing(value, kept):
         pickled = pack(value, kept)
@@ -43,7 +43,7 @@ def on_cluster(client, source, **options):
         mock.patch.object(cluster.Cluster, "_fetch", fetching),
     ):
         before = clocks()
-        spent["wall"], result = timed(lambda: ours(*graph, client=client, **options))
+        spent["wall"], result = timed(lambda: call(client=client))
         spent["caller"], spent["workers"] = clocks() - before
     return result, spent
 
@@ -55,21 +55,14 @@ def projected(spent, cores, scale=1.0):
 
 
 def run(files):
-    def row(source, repeats, **options):
-        local = measure(ours, source, n_jobs=2, **options)
-        runs = [on_cluster(client, source, **options) for _ in range(repeats)]
-        result, spent = sorted(runs, key=lambda each: each[1]["wall"])[repeats // 2]
-        assert np.array_equal(result.as_clustering().membership, local.labels)
-        name, share = (
-            graphs.name_of(source),
-            spent["workers"] / (spent["workers"] + spent["caller"]),
-        )
-        has_target, figures[name] = name.startswith(("snn", "shared")), spent
+    def row(name, local_seconds, spent):
+        share = spent["workers"] / (spent["workers"] + spent["caller"])
+        has_target, figures[name] = not name.startswith("email"), spent
         return [
             name,
-            seconds(local.seconds),
+            seconds(local_seconds),
             seconds(spent["wall"]),
-            ratio(spent["wall"] / local.seconds, most=1.5 if has_target else None),
+            ratio(spent["wall"] / local_seconds, most=1.5 if has_target else None),
             f"{share:.0%}" + f" (at least 80%{': missed' * bool(share < 0.8)})" * has_target,
             seconds(spent["wall"] - spent["waited"]),
             f"{spent['trips']:,}",
@@ -78,9 +71,19 @@ def run(files):
         ]
 
     def rows():
-        yield from (row(source, 3) for source in graphs.pick(files, GRAPHS))
-        yield row("shared generated 9000 25", 1, max_memory="800MB")
-        yield row(POINTS, 1, **POINTS_CAP)
+        for source in graphs.pick(files, GRAPHS):
+            local = measure(ours, source, n_jobs=2)
+            call = partial(ours, *graphs.make(source).to_igraph())
+            runs = [on_cluster(client, call) for _ in range(3)]
+            result, spent = sorted(runs, key=lambda each: each[1]["wall"])[1]
+            assert np.array_equal(result.as_clustering().membership, local.labels)
+            yield row(graphs.name_of(source), local.seconds, spent)
+        for source, k, options in (("generated 9000", 25, {"max_memory": "800MB"}), CAPPED):
+            tree, local_seconds, *_ = in_new_process(grow, source, k, options)
+            matrix = shared_neighbor_graph(graphs.points(source), k)
+            result, spent = on_cluster(client, partial(walktrap_dendrogram, matrix, **options))
+            assert np.array_equal(result.labels(), tree.labels())
+            yield row(graphs.title(source), local_seconds, spent)
 
     precompile()
     warnings.filterwarnings("ignore", "exact Walktrap on this graph")
@@ -90,6 +93,6 @@ def run(files):
         header = ["graph", "2 threads", "2 workers", "ratio", "CPU time on the workers"]
         table("On a cluster", [*header, "caller's own time", "round trips", "sent", "back"], rows())
     cases = [(name, spent, 1) for name, spent in figures.items()]
-    cases.append(("snn 250000", figures[POINTS], 250 / 48))
+    cases.append(("generated, 250,000", figures[graphs.title(CAPPED[0])], 250 / 48))
     rows = [[name, *(projected(spent, k, scale) for k in (16, 64))] for name, spent, scale in cases]
     table("A projection", ["graph", "16 cores", "64 cores"], rows)

@@ -78,6 +78,20 @@ def snn(n, seed=0):
     return Graph(n, edges, shared.data / (22 - shared.data), labels)
 
 
+def join_nearest(lists):
+    """Join each point to the others of its list, which begins with itself."""
+    others = lists[:, 1:]
+    return Graph(
+        len(lists), simple(len(lists), lists[:, 0].repeat(others.shape[1]), others.ravel())
+    )
+
+
+def nearest(n, k=4):
+    """Such points in 8 dimensions, each joined to its k nearest, as for metacells."""
+    points = cells(n)[0][:, :8]
+    return join_nearest(spatial.KDTree(points).query(points, k + 1, workers=-1)[1])
+
+
 def data():
     """Return the folder of data with known answers, which may not exist."""
     return Path(os.environ.get("WALKTRAP_DATA", os.devnull))
@@ -174,7 +188,7 @@ def karate(n):
 GENERATORS = {
     make.__name__: make
     for make in (planted, snn, path, grid, small_world, star, complete, triangles, karate)
-} | {make.__name__: make for make in (social, dense_planted, correlations)}
+} | {make.__name__: make for make in (social, dense_planted, correlations, nearest)}
 
 
 def make(source):
@@ -193,6 +207,12 @@ def pick(files, stand_ins):
 
 def name_of(source):
     return source.stem if isinstance(source, Path) else source
+
+
+def title(source):
+    """Write "cytometry 20000" as "cytometry, 20,000"."""
+    name, n = source.split()
+    return f"{name.removeprefix('cells-')}, {int(n):,}"
 
 
 def planted_overlaps(n=1000, size=50, share=0.2, inside=12, outside=2, seed=0):

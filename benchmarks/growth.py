@@ -16,10 +16,10 @@ def ten_times_the_size(kind):
     small, large = (measure(ours, f"{kind} {n}") for n in SIZES[kind][1::2])
     return [
         kind,
-        f"{small.size[0]:,} to {large.size[0]:,}",
-        f"{seconds(small.seconds)} to {seconds(large.seconds)}",
+        f"{large.size[0]:,}",
+        seconds(large.seconds),
+        size(large.extra),
         ratio(large.seconds / small.seconds, most=100 if kind == "small_world" else 20),
-        f"{size(small.extra)} to {size(large.extra)}",
         versus(measure(baseline, f"{kind} {SIZES[kind][-1]}"), large),
     ]
 
@@ -55,7 +55,14 @@ def draw():
 def run(files):
     table(
         "Ten times the size",
-        ["graph", "vertices", "time", "growth", "memory", "on the baseline"],
+        [
+            "graph",
+            "vertices",
+            "time",
+            "memory",
+            "time against a tenth of the size",
+            "on the baseline",
+        ],
         map(ten_times_the_size, SIZES),
     )
     shapes = ["star 20000", "complete 2000", "triangles 100000"]

@@ -3,6 +3,7 @@
 import configparser
 import io
 import multiprocessing
+import os
 import pickle
 import statistics
 import subprocess
@@ -153,15 +154,27 @@ def _measure(call, source, timeout, repeats, options):
         process.join()
 
 
-def in_new_process(function, *arguments, is_baseline=False):
-    """Return `function(*arguments)`, from this checkout or from the baseline if there is one."""
+def in_new_process(function, *arguments, is_baseline=False, timeout=7200):
+    """Return `function(*arguments)`, from this checkout or from the baseline; None if too slow.
+
+    Suites share these results too.
+    """
     if is_baseline and not BASELINE.exists():
         return None
-    with (
-        mock.patch.object(sys, "path", [str(BASELINE)] * is_baseline + sys.path),
-        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
-    ):
-        return pool.submit(function, *arguments).result()
+    file = STORE / " ".join(map(str, [function.__name__, *arguments, *["baseline"] * is_baseline]))
+    if not file.exists():
+        result = None
+        with (
+            mock.patch.object(sys, "path", [str(BASELINE)] * is_baseline + sys.path),
+            ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+        ):
+            process = psutil.Process(pool.submit(os.getpid).result())
+            try:
+                result = pool.submit(function, *arguments).result(timeout)
+            except TimeoutError:
+                process.kill()
+        file.write_bytes(pickle.dumps(result))
+    return pickle.loads(file.read_bytes())
 
 
 def _work(sender, call, source, repeats, options):

@@ -6,13 +6,15 @@ from unittest import mock
 
 import graphs
 import numpy as np
-from measure import in_new_process, peak_of, timed
+from measure import STORE, igraph_walktrap, in_new_process, measure, peak_of, timed
 from report import seconds, size, table
 from scipy import sparse
 
+PATIENCE_SECONDS = 180  # for igraph
+
 
 def summing(source):
-    """Return a row for the search, and one for the rest of the call by each method."""
+    """Return rows for the search and for the rest of the call; and the lists of nearest."""
     import anndata
 
     from nx_walktrap import metacells, precompile
@@ -20,7 +22,8 @@ def summing(source):
 
     def row(name, call):
         (time, result), extra, _ = peak_of(lambda: timed(call))
-        rows.append([source, name, seconds(time), size(extra)])
+        largest = f"{result.obs['size'].max():,}" if hasattr(result, "obs") else ""
+        rows.append([graphs.title(source), name, seconds(time), size(extra), largest])
         return result
 
     precompile()
@@ -30,16 +33,23 @@ def summing(source):
     adata = anndata.AnnData(counts, obsm={"X_pca": points})
     lists = row("finding neighbours", lambda: Search("euclidean", None, None).lists(points, 5))
     with mock.patch.object(Search, "lists", return_value=lists):
-        for method in ("sketch", "exact"):
-            row(f"the rest, {method}", partial(metacells, adata, method=method))
-        row("another gamma", partial(metacells, adata, 50))
-    if len(points) < 100_000:
-        ends = graphs.simple(len(points), lists[:, :1].repeat(4), lists[:, 1:].ravel())
-        row(
-            "igraph's Walktrap alone",
-            graphs.Graph(len(points), ends).to_igraph()[0].community_walktrap,
-        )
-    return rows
+        row("the rest, sketch", partial(metacells, adata, method="sketch", seed=0))
+        row("the rest, exact", partial(metacells, adata))
+        row("again, with `max_size=100`", partial(metacells, adata, max_size=100))
+    return rows, lists
+
+
+def rows_for(source):
+    rows, lists = in_new_process(summing, source)
+    yield from rows
+    file = STORE / f"nearest {source}.npz"
+    graph = graphs.join_nearest(lists)
+    np.savez(file, n=graph.n, edges=graph.edges)
+    found = measure(igraph_walktrap, file, timeout=PATIENCE_SECONDS, repeats=1)
+    figures = (
+        (seconds(found.seconds), size(found.extra)) if found else (f"over {PATIENCE_SECONDS} s", "")
+    )
+    yield [graphs.title(source), "igraph's Walktrap alone", *figures, ""]
 
 
 def assigning(n, members):
@@ -64,6 +74,6 @@ def run(files):
         header,
         (in_new_process(assigning, *each) for each in [(10_000, 100), (333_000, 33)]),
     )
-    sources = filter(graphs.has_points, ["smooth 500000", "cytometry 66215"])
-    rows = (row for source in sources for row in in_new_process(summing, source))
-    table("Metacells", ["cells", "part", "time", "memory"], rows)
+    sources = filter(graphs.has_points, ["cytometry 66215", "smooth 500000"])
+    rows = (row for source in sources for row in rows_for(source))
+    table("Metacells", ["cells", "part", "time", "memory", "largest metacell"], rows)

@@ -9,7 +9,7 @@ import numpy as np
 import paper_graphs
 from matplotlib.figure import Figure
 from measure import ours, timed, warm_up
-from report import RESULTS, table
+from report import RESULTS, seconds, table
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
@@ -86,16 +86,12 @@ def run(files):
     families = homogeneous, heterogeneous
     for (quality, time), family in zip(figure.subplots(2, 2), families, strict=True):
         results = compare(family)
-        rows = [
-            [name, *(f"{rand:.2f}, {float(format(took, '.2g')):g} s" for _, rand, took in found)]
-            for name, found in results.items()
-        ]
-        header = ["method", *(f"{n:,}" for n in SIZES)]
-        table(
-            f"Rand index and time, {family.__name__}",
-            header,
-            [row + [""] * (len(header) - len(row)) for row in rows],
-        )
+        for title, write in (("Rand index", "{1:.2f}".format), ("Time", lambda *x: seconds(x[2]))):
+            rows = (
+                [name, *(write(*each) for each in found), *[""] * (len(SIZES) - len(found))]
+                for name, found in results.items()
+            )
+            table(f"{title}, {family.__name__}", ["method", *(f"{n:,}" for n in SIZES)], rows)
         for name, found in results.items():
             n, rand, took = np.transpose(found)
             style = (

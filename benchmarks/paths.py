@@ -25,6 +25,7 @@ def without_vectors():
 # A path, a graph that it suits, the cap, and how to take the path away.
 CASES = [
     ("stored vectors", "grid 60000", None, without_vectors),
+    ("single coordinates", "nearest 60000", "800MB", without_vectors),
     ("table", "social 8000", "400MB", lambda: without(lambda p: p.path == "table")),
     (
         "slow modes",

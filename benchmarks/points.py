@@ -1,67 +1,70 @@
 """From points to labels, beside scranpy, which serves as an oracle only."""
 
-import os
-import warnings
-from pathlib import Path
-
 import graphs
 import knncolle
 import numpy as np
 import scranpy
-from measure import peak_of, timed
-from report import ratio, seconds, size, table
+from measure import in_new_process, timed
+from report import ratio, seconds, table
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
-from nx_walktrap import Walktrap, precompile, shared_neighbor_graph
-
 SCHEMES = {"rank": "ranked", "number": "number", "jaccard": "jaccard"}
+# The points, k, our method, and the least speed-up.
+CASES = [
+    ("cells-kidney 5685", 10, "exact", None),
+    ("cells-pbmc4k 4271", 10, "exact", None),
+    ("generated 20000", 10, "exact", 8),
+    ("cytometry 20000", 50, "spectral", None),
+    ("generated 20000", 50, "spectral", None),
+]
+PATIENCE_SECONDS = 600  # for scranpy
 
 
-def their_graph(points, weighting="rank"):
+def their_graph(points, k, weighting="rank"):
     search = {"nn_parameters": knncolle.VptreeParameters(), "num_threads": 2}
-    return scranpy.build_snn_graph(points.T, 10, SCHEMES[weighting], **search)
+    return scranpy.build_snn_graph(points.T, k, SCHEMES[weighting], **search)
 
 
-def their_labels(points):
-    return np.array(scranpy.cluster_graph(their_graph(points), "walktrap")["membership"])
+def their_labels(source, k):
+    points = graphs.points(source)
+    time, found = timed(lambda: scranpy.cluster_graph(their_graph(points, k), "walktrap"))
+    return time, np.array(found["membership"])
 
 
-def differing_entries(points, weighting):
-    theirs, n = their_graph(points, weighting), len(points)
-    half = sparse.coo_array((theirs["weights"], np.reshape(theirs["edges"], (-1, 2)).T), (n, n))
-    return (abs(half + half.T - shared_neighbor_graph(points, 10, weighting)) > 1e-12).nnz
+def our_labels(source, k, method):
+    from nx_walktrap import Walktrap, precompile
+
+    precompile()
+    points, model = graphs.points(source), Walktrap(n_neighbors=k, method=method, progress=False)
+    return timed(lambda: model.fit_predict(points))
 
 
-def beside_scranpy(name, points, least=None):
-    theirs, expected = timed(lambda: their_labels(points))
-    mine, labels = timed(lambda: Walktrap(progress=False).fit_predict(points))
-    differing = " / ".join(str(differing_entries(points, weighting)) for weighting in SCHEMES)
-    times = seconds(theirs), seconds(mine), ratio(theirs / mine, least)
-    return [
-        name,
-        f"{len(points):,}",
-        *times,
-        f"{adjusted_rand_score(expected, labels):.3f}",
-        differing,
-    ]
+def differing_entries(source, k):
+    """Count them over all weightings."""
+    from nx_walktrap import shared_neighbor_graph
+
+    points, count = graphs.points(source), 0
+    for weighting in SCHEMES:
+        theirs, n = their_graph(points, k, weighting), len(points)
+        half = sparse.coo_array((theirs["weights"], np.reshape(theirs["edges"], (-1, 2)).T), (n, n))
+        count += (abs(half + half.T - shared_neighbor_graph(points, k, weighting)) > 1e-12).nnz
+    return count
 
 
 def run(files):
-    def rows():
-        for file in sorted(Path(os.environ.get("WALKTRAP_DATA", os.devnull)).glob("cells-*.npz")):
-            yield beside_scranpy(file.stem, np.load(file)["points"].astype(float))
-        yield beside_scranpy("generated", graphs.cells(20_000)[0], 8)
+    def row(source, k, method, least):
+        mine, labels = in_new_process(our_labels, source, k, method)
+        found = in_new_process(their_labels, source, k, timeout=PATIENCE_SECONDS)
+        if found:
+            figures = seconds(found[0]), seconds(mine), ratio(found[0] / mine, least)
+        else:
+            limit = PATIENCE_SECONDS - 10  # It also had to import, and to make the points.
+            figures = f"over {limit} s", seconds(mine), f"over {ratio(limit / mine, least)}"
+        rand = f"{adjusted_rand_score(found[1], labels):.3f}" if found else ""
+        differing = in_new_process(differing_entries, source, k) if method == "exact" else ""
+        return [graphs.title(source), k, method, *figures, rand, differing]
 
-    def large(method):
-        model = Walktrap(method=method, seed=0, progress=False)
-        (time, labels), extra, _ = peak_of(lambda: timed(lambda: model.fit_predict(points)))
-        return [method, seconds(time), size(extra), f"{adjusted_rand_score(truth, labels):.3f}"]
-
-    precompile()
-    warnings.filterwarnings("ignore", "exact Walktrap on this graph")
-    header = ["cells", "points", "scranpy", "ours", "speed-up", "Rand index"]
-    table("From points to labels", [*header, "entries that differ, by weighting"], rows())
-    points, truth = graphs.cells(100_000)
-    header = ["method", "time", "memory", "Rand index against the truth"]
-    table("100,000 points", header, map(large, ["sketch", "exact"]))
+    header = ["points", "k", "method", "scranpy", "ours", "speed-up", "ARI", "entries that differ"]
+    rows = (row(*case) for case in CASES if graphs.has_points(case[0]))
+    table("From points to labels", header, rows)

@@ -76,9 +76,10 @@ def stability(files, data):
     for file in data.glob("ega-bootstrap.npz"):
         with np.load(file) as known:
             cells, shares = row("EGAnet", abs(known["network"]), abs(known["networks"]))
-            cells[2] += f", each within {abs(shares - known['item_stability']).max():.3f} of theirs"
-        rows.append(cells)
-    table("Stability", ["graph", "replicates", "mean share", "time"], rows)
+            gap = abs(shares - known["item_stability"]).max()
+        rows = [*([*each, ""] for each in rows), [*cells, f"{gap:.3f}"]]
+    header = ["graph", "replicates", "mean share", "time", "largest gap to theirs"]
+    table("Stability", header[: len(rows[0])], rows)
 
 
 def run(files):

@@ -1,7 +1,8 @@
-"""The spectral method beside the exact one, on shared neighbours; and how it grows."""
+"""The spectral method beside the exact one, on shared neighbours."""
 
 import logging
 import re
+import warnings
 from unittest import mock
 
 import graphs
@@ -9,10 +10,11 @@ from measure import in_new_process, peak_of, timed
 from report import ratio, seconds, size, table
 from sklearn.metrics import adjusted_rand_score
 
+CAPPED = "generated 48000", 10, {"max_memory": "3GB"}
 # The points, k, the options, and the least speed-up.
 CASES = [
     ("cytometry 66215", 20, {}, 4),
-    ("generated 48000", 10, {"max_memory": "3GB"}, 5),
+    (*CAPPED, 5),
     ("cytometry 20000", 50, {}, 8),
     ("generated 20000", 50, {}, 8),
     ("cells-kidney 5685", 50, {}, None),
@@ -22,16 +24,12 @@ CASES = [
 
 def grow(source, k, options):
     """Return the tree, the seconds, the extra memory, and the rank."""
-    import warnings
-
     from nx_walktrap import precompile, shared_neighbor_graph, walktrap_dendrogram
 
     precompile()
     warnings.filterwarnings("ignore", ".* may take about")
-    matrix, logger = (
-        shared_neighbor_graph(graphs.points(source), k),
-        logging.getLogger("nx_walktrap"),
-    )
+    matrix = shared_neighbor_graph(graphs.points(source), k)
+    logger = logging.getLogger("nx_walktrap")
     logger.setLevel(logging.DEBUG)
     with mock.patch.object(logger, "handle") as log:
         (time, tree), extra, _ = peak_of(
@@ -56,7 +54,7 @@ def run(files):
             for c in (None, len(tree.nodes) // 20)
         ]
         figures = rank, seconds(before), seconds(time), ratio(before / time, least), size(extra)
-        return [source, k, *figures, *map(at_least, rands, (0.99, 0.97))]
+        return [graphs.title(source), k, *figures, *map(at_least, rands, (0.99, 0.97))]
 
     header = [
         "points",

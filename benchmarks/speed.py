@@ -45,7 +45,7 @@ def large_graphs(title, sources):
             yield [f"geometric mean of {len(speedups)}", *[""] * 4, mean, "", gain, *[""] * 3]
 
     header = ["graph", "vertices", "edges", "igraph", "ours", "speed-up", "on 1 thread"]
-    table(title, [*header, "on the baseline", "igraph's memory", "ours", "Rand index"], rows())
+    table(title, [*header, "on the baseline", "igraph's memory", "ours", "ARI"], rows())
 
 
 def special_graphs():
@@ -80,7 +80,7 @@ def small_graphs(files):
             f"{rand:.3f}",
         ]
 
-    header = ["graph", "vertices", "igraph", "ours", "speed-up", "Rand index"]
+    header = ["graph", "vertices", "igraph", "ours", "speed-up", "ARI"]
     table("Small graphs", header, map(row, sized(files or GENERATED, 0, 1999)))
 
 
