@@ -75,7 +75,7 @@ def parallel_leiden(graph, weights):
 def paris(graph, weights):
     from sknetwork.hierarchy import Paris
 
-    return _Hierarchy(graph, weights, Paris(reorder=True).fit_predict(graph.converted))
+    return _Hierarchy(graph, weights, Paris(reorder=False).fit_predict(graph.converted))
 
 
 class _Hierarchy(NamedTuple):
@@ -85,14 +85,20 @@ class _Hierarchy(NamedTuple):
     weights: list | None
     merges: np.ndarray
 
+    def by_height(self):
+        """Sort the merges. Rounding can put one below its own parts, so it is raised to them."""
+        n, pairs = self.graph.vcount(), self.merges[:, :2].astype(np.int64)
+        heights = [0.0] * n
+        for (a, b), height in zip(pairs.tolist(), self.merges[:, 2].tolist(), strict=True):
+            heights.append(max(height, heights[a], heights[b]))
+        order = np.argsort(heights, kind="stable")
+        return order.argsort()[pairs[order[n:] - n]]
+
     def as_clustering(self):
         from nx_walktrap._readers.igraph import read_igraph
         from nx_walktrap._tree import cuts, leaf_order
 
-        merges, edges = (
-            self.merges[:, :2].astype(np.int64),
-            read_igraph(self.graph, self.weights, None)[0],
-        )
+        merges, edges = self.by_height(), read_igraph(self.graph, self.weights, None)[0]
         kept = np.arange(len(merges)) < cuts.best_level(
             *leaf_order.modularity_terms(merges, edges), 1
         )
@@ -148,6 +154,9 @@ def _measure(call, source, timeout, repeats, options):
         receiver.recv()  # The graph is built.
         return receiver.recv() if receiver.poll(timeout) else None
     except EOFError:
+        process.join()
+        if process.exitcode > 0:  # Not killed for its memory.
+            raise RuntimeError(f"{call.__name__} failed on {graphs.name_of(source)}") from None
         return None
     finally:
         process.kill()
