@@ -30,8 +30,9 @@ from .survey import Survey
 TOLERANCE = 1e-4  # for the median relative error of a merge's cost
 _AIM = TOLERANCE / 2  # for the sample's median, which has an error of its own
 # Nearly tied merges flip less often with a lower error, so Q grows on to this while all the work
-# stays below a small share of the exact method's.
-_FINE_AIM, _FINE_SHARE = TOLERANCE / 25, 1 / 7
+# stays below a share of a first pass. An exact run takes one to five of those, by the free memory
+# and the threads, on which the rank must not depend.
+_FINE_AIM, _FINE_SHARE = TOLERANCE / 25, 1 / 2
 _TAIL_AIM = 3e-3  # for nine in ten of the sample, so that no large part of the graph is neglected
 _PAIRS = 64  # in the sample
 _ROW_BYTES = 4 * _PAIRS  # beside Q and the walks
@@ -88,6 +89,7 @@ def _project(problem: Problem, room: int, to_beat: float | None) -> tuple[Projec
     blocks, walker = -(-rank // width), Walker(run, walk, np.float32)
     modes = Modes(run, walk.matrix.span, (blocks + (to_beat is not None), width), np.float32, rank)
     generator, sample = np.random.default_rng(settings.seed), None
+    fine_work = _FINE_SHARE * plan.first_pass_work(problem)
 
     run.progress.begin("modes", blocks * width)
     with run.serial_blas():
@@ -102,7 +104,7 @@ def _project(problem: Problem, room: int, to_beat: float | None) -> tuple[Projec
             if to_beat is not None:
                 needed = sample.rank_needed(modes, found)
                 if needed <= found:
-                    is_cheap = sum(_work(problem, found + width, width)) < _FINE_SHARE * to_beat
+                    is_cheap = sum(_work(problem, found + width, width)) < fine_work
                     if found < rank and is_cheap and sample.expected_error > _FINE_AIM:
                         continue
                     modes.add_remainder(generator)

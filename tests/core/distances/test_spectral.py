@@ -52,6 +52,15 @@ def test_without_a_seed_it_gives_the_same_bits_on_any_threads():
     assert one.delta_sigma.tolist() == other.delta_sigma.tolist()
 
 
+def test_the_rank_does_not_depend_on_the_memory_that_an_exact_run_would_have():
+    matrix = shared_neighbor_graph(graphs.cells(6000)[0][:, :8], 10)
+    free, capped = (
+        walktrap_dendrogram(matrix, method="spectral", max_memory=cap) for cap in ("2GB", "100MB")
+    )
+    assert free.method == capped.method == "spectral"
+    assert free.delta_sigma.tolist() == capped.delta_sigma.tolist()
+
+
 def test_components_twins_and_isolated_vertices_do_no_harm():
     twins = shared_neighbor_graph(np.repeat(POINTS[:30], 40, axis=0), 5)
     matrix = sparse.block_diag(
