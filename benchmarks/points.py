@@ -18,7 +18,7 @@ CASES = [
     ("cytometry 20000", 50, "spectral", None),
     ("generated 20000", 50, "spectral", None),
 ]
-PATIENCE_SECONDS = 600  # for scranpy
+PATIENCE_SECONDS = {"exact": 600, "spectral": 300}  # for scranpy, by our method
 
 
 def their_graph(points, k, weighting="rank"):
@@ -55,11 +55,11 @@ def differing_entries(source, k):
 def run(files):
     def row(source, k, method, least):
         mine, labels = in_new_process(our_labels, source, k, method)
-        found = in_new_process(their_labels, source, k, timeout=PATIENCE_SECONDS)
+        found = in_new_process(their_labels, source, k, timeout=PATIENCE_SECONDS[method])
         if found:
             figures = seconds(found[0]), seconds(mine), ratio(found[0] / mine, least)
         else:
-            limit = PATIENCE_SECONDS - 10  # It also had to import, and to make the points.
+            limit = PATIENCE_SECONDS[method] - 10  # It also had to import, and make the points.
             figures = f"over {limit} s", seconds(mine), f"over {ratio(limit / mine, least)}"
         rand = f"{adjusted_rand_score(found[1], labels):.3f}" if found else ""
         differing = in_new_process(differing_entries, source, k) if method == "exact" else ""
