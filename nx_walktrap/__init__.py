@@ -29,7 +29,7 @@ from typing import TYPE_CHECKING
 
 from ._api import attach as _attach
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Continuous",
     "Dendrogram",

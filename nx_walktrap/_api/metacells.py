@@ -108,8 +108,9 @@ def metacells(
     Notes
     -----
     This is the method of the R package SuperCell: the union of each cell's nearest neighbours,
-    unweighted, is clustered by Walktrap, and the tree is cut at a fixed count. For hundreds of
-    thousands of cells, pass ``method="sketch"``, and a graph from an approximate search as `obsp`.
+    unweighted, is clustered by Walktrap, and the tree is cut at a fixed count. Memory is
+    linear in the cells. For hundreds of thousands of them, ``method="sketch"`` is far quicker; so,
+    in many dimensions, is a graph from an approximate search as `obsp`.
 
     {references}
 

@@ -62,7 +62,7 @@ progress : bool, optional
 method : {"exact", "spectral", "sketch", "sample"}, default "exact"
     "spectral" comes within 1e-4 of the exact distances, far sooner on graphs of nearest
     neighbours, and runs "exact" where it would not pay. "sketch" is rougher, and suits
-    millions of nodes. "sample" is the paper's approximation, and slower than both.
+    millions of nodes. "sample" is the paper's approximation, and mostly slower than both.
 samples : int, optional
     The rank of "spectral", which by default it measures; the dimensions of "sketch", by
     default 1,024, or 256 above 100,000 nodes plus edges; or the walkers from each node of
