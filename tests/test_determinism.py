@@ -3,6 +3,7 @@
 import os
 import re
 
+import graphs
 import networkx as nx
 import numpy as np
 import pytest
@@ -82,3 +83,16 @@ def test_a_view_is_read_in_its_graphs_order_under_any_hash_seed():
     printed = [run_python(code, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "123"]
     assert printed == printed[:1] * 3
     assert len(set(printed[0].splitlines()[:3])) == len(set(printed[0].splitlines()[3:6])) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_where_weights_span_many_decades_only_costs_equal_to_rounding_may_swap(seed):
+    rng = np.random.default_rng(seed)
+    ends = np.column_stack([np.arange(1, 860), rng.integers(np.arange(1, 860))])
+    matrix = graphs.Graph(860, ends, 10 ** rng.uniform(-6, 6, 859)).to_matrix()
+    free, capped = (walktrap_dendrogram(matrix, steps=64, max_memory=cap) for cap in (None, "6MB"))
+    # The longest vector of a vertex is at most 1 / sqrt(its degree).
+    longest = 1 / np.sqrt(matrix.sum(axis=1).min())
+    roots = [np.sqrt(np.sort(tree.delta_sigma) * 860) for tree in (free, capped)]
+    np.testing.assert_allclose(*roots, rtol=1e-9, atol=1e-13 * longest)
+    assert free.communities() == capped.communities()

@@ -1,15 +1,18 @@
 """Importing and using the package leaves other libraries as they were."""
 
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
 import graphs
 import pytest
 import threadpoolctl
-from support import forced, run_python
+from support import files_in, forced, run_python
 
+import nx_walktrap
 from nx_walktrap import walktrap_dendrogram
 from nx_walktrap._core.distances.window import dense
 from nx_walktrap._runtime import blas
@@ -127,3 +130,9 @@ def test_a_limit_that_each_thread_has_for_itself_holds_on_all_of_ours(n_jobs):
     ):
         walktrap_dendrogram(MATRIX, n_jobs=n_jobs)
     assert (set(seen), library.num_threads, blas._holder._calls) == ({1}, 8, 0)
+
+
+def test_scipys_deprecated_matrices_are_made_only_for_anndata():
+    old = re.compile(r"sparse\.(\w{3}_matrix|diags|identity|eye|bmat)\b")
+    files = files_in(Path(nx_walktrap.__file__).parent, "**/*.py")
+    assert sum(len(old.findall(file.read_text("utf-8"))) for file in files) == 1

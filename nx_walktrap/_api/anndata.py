@@ -133,8 +133,10 @@ def cluster_anndata(
     >>> adata.obs["walktrap"].tolist()
     ['1', '1', '1', '0', '0', '0', '0']
     """
-    cells.check_cells(adata, key_added, "cluster_anndata", takes_mudata=True)
-    settings, copy = read_settings(steps, options), as_flag(copy, "copy", "True or False")
+    copy = as_flag(copy, "copy", "True or False")
+    cells.check_cells(adata, key_added, "cluster_anndata", takes_mudata=True, copy=copy)
+    cells.check_names(neighbors_key=neighbors_key, obsp=obsp, use_rep=use_rep)
+    settings = read_settings(steps, options)
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
     weight = "weight" if as_flag(use_weights, "use_weights", "True or False") else None
     k = as_integer(n_neighbors, "n_neighbors", "a positive integer", 1)

@@ -22,7 +22,11 @@ def read_communities(communities: Any, nodes: Sequence[Any]) -> Longs:
         if isinstance(members, str | bytes) or not isinstance(members, Iterable):
             raise TypeError(f"{_VALID}, but communities[{place}] is {members!r}")
         for node in members:
-            if (vertex := vertex_of.get(node)) is None:
+            try:
+                vertex = vertex_of.get(node)
+            except TypeError:  # Not hashable.
+                raise TypeError(f"{_VALID}, but communities[{place}] has {node!r}") from None
+            if vertex is None:
                 raise ValueError(
                     f"communities[{place}] has {node!r}, which is no node of G. If it was removed, "
                     "pass [set(c).intersection(G) for c in communities]"

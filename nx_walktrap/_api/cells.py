@@ -21,8 +21,8 @@ from nx_walktrap._runtime.warnings import warn
 _DISTANCES = re.compile("dist(?!ribut|rict|inct|al|ill)", re.IGNORECASE)
 
 
-def check_cells(adata: Any, key_added: Any, function: str, takes_mudata: bool) -> None:
-    """Refuse what is no AnnData, and what is no name for a column."""
+def check_cells(adata: Any, key_added: Any, function: str, takes_mudata: bool, copy: bool) -> None:
+    """Refuse what is no AnnData or cannot take the result, and what is no name for a column."""
     with needs("anndata", "anndata", function):
         import anndata
     is_mudata = isinstance(adata, getattr(sys.modules.get("mudata"), "MuData", ()))
@@ -33,17 +33,50 @@ def check_cells(adata: Any, key_added: Any, function: str, takes_mudata: bool) -
         raise TypeError(f"adata must be an AnnData, not a {kind}; for bare points, use Walktrap")
     if not (isinstance(key_added, str) and key_added):
         raise TypeError(f"key_added must be the name for a column of obs, not {key_added!r}")
+    if is_mudata and copy and adata.isbacked:
+        raise ValueError(
+            "a backed MuData cannot be copied: leave out copy, or read it without backed=True"
+        )
+    if adata.isbacked and adata.is_view and not copy:
+        raise ValueError(
+            f"{function} writes to obs, which a view of backed data cannot take: pass "
+            "adata.to_memory(), or adata.copy(filename) to keep it on disk"
+        )
+
+
+def check_names(**names: Any) -> None:
+    """Refuse anything but one name, or None, for each of these arguments."""
+    for argument, name in names.items():
+        if not isinstance(name, str | None):
+            raise TypeError(f"{argument} must be one name, not {name!r}")
+
+
+def representation_key(adata: Any, key: str) -> str | None:
+    """Find the entry of `obsm` that `use_rep` names. scanpy 2 calls "X_pca" just "pca"."""
+    spellings = (key, key.removeprefix("X_"), f"X_{key}")
+    return next((each for each in spellings if each in adata.obsm), None)
 
 
 def representation(adata: Any, key: str) -> Any:
     """Return the points that `use_rep` names, as they are stored."""
-    if key in adata.obsm:
-        return adata.obsm[key]
+    modalities = getattr(adata, "mod", ())  # A MuData's `obsm` has a mask of the cells for each.
+    found = representation_key(adata, key)
+    if found in modalities:
+        raise ValueError(
+            f"use_rep is {key!r}, which is a modality and no set of points: pass "
+            f'mdata["{found}"] itself, with a use_rep of its own'
+        )
+    if found is not None:
+        return adata.obsm[found]
     if key == "X" and adata.X is not None:
         return adata.X[:] if adata.isbacked else adata.X
+    stored = [name for name in adata.obsm if name not in modalities]
+    others = "".join(
+        f', or pass one modality, such as mdata["{name}"]' for name in [*modalities][:1]
+    )
     raise ValueError(
-        f"use_rep is {key!r}, but adata.obsm has only {list(adata.obsm)}: run sc.pp.pca(adata) "
-        'for "X_pca", or name one of those'
+        f"use_rep is {key!r}, but adata.obsm has only {stored}: run sc.pp.pca(adata) "
+        f'for "X_pca", or name one of those{others}'
     )
 
 
@@ -87,7 +120,7 @@ def in_order_of_cells(table: Table, adata: Any) -> Array:
     if table.has_row_labels:
         if list(map(str, table.rows)) == header == names:  # They need not be unique then.
             return table.values
-        nodes, values, _ = align(table, None)
+        nodes, values, *_ = align(table, None)
     elif table.has_column_labels and not set(names).isdisjoint(header):
         nodes, values = header, table.values
     else:
@@ -108,14 +141,9 @@ def in_order_of_cells(table: Table, adata: Any) -> Array:
     return values[np.ix_(order, order)]
 
 
-def in_frame(table: Any) -> Any:
-    """Return `obs` or `var` as a DataFrame, also if it was read lazily."""
-    return table.to_memory() if hasattr(type(table), "to_memory") else table
-
-
 def annotation(adata: Any, key: Any, argument: str) -> Any:
     """Return the column of `obs` that an `argument` names."""
-    obs = in_frame(adata.obs)
+    obs = in_memory(adata.obs)
     if not isinstance(key, str) or key not in obs.columns:
         raise ValueError(f"{argument} names {key!r}, but adata.obs has only {list(obs.columns)}")
     return obs[key]

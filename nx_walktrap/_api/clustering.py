@@ -31,16 +31,25 @@ def cluster(nodes: Sequence[Any], edges: Edges, cut: Cut, settings: Settings, tr
         return partition(grow(nodes, edges, settings), edges, cut, settings)
     check_tree(tree)
     place, edges = renumber(nodes, edges, tree.nodes, "G", "tree")
-    has_strengths, is_same = compare_with_graph(tree, edges)
+    _check_fit(tree, edges, cut)
     labels = partition(tree, edges, cut, settings)
-    if not is_same:
-        problem = "tree was grown on other edges or weights than those of G"
-        remedy = "give walktrap_dendrogram the same graph and weight"
-        # Equal strengths with other edges come from mixing up the nodes, not from reweighting.
-        if has_strengths or edges.within(labels).count_components() > labels.max() + 1:
-            raise ValueError(f"{problem}, and does not fit G: {remedy}")
-        warn(f"{problem}, so its cut may not suit G: {remedy}")
     return labels if place is None else cuts.rank(np.take(labels, place))
+
+
+def _check_fit(tree: Dendrogram, edges: Edges, cut: Cut) -> None:
+    """Refuse a tree of another graph, or warn if its cut is still one into connected parts."""
+    has_strengths, is_same = compare_with_graph(tree, edges)
+    if is_same:
+        return
+    labels = tree.labels(
+        cut.n_communities, criterion=cut.criterion, resolution=cut.resolution, max_size=cut.max_size
+    )
+    problem = "tree was grown on other edges or weights than those of G"
+    remedy = "give walktrap_dendrogram the same graph and weight"
+    # Equal strengths with other edges come from mixing up the nodes, not from reweighting.
+    if has_strengths or edges.within(labels).count_components() > labels.max() + 1:
+        raise ValueError(f"{problem}, and does not fit G: {remedy}")
+    warn(f"{problem}, so its cut may not suit G: {remedy}")
 
 
 def nested_labels(
@@ -98,7 +107,7 @@ def settings_like(tree: Any, steps: Any, options: Mapping[str, Any]) -> Settings
         return settings
     if settings.steps not in (4, "auto"):
         warn(
-            f"steps is {steps!r}, but any further walks are those of tree, with "
-            f"steps={tree.steps!r}: leave out steps"
+            f"steps is {steps!r}, but any further walks are those of tree, which has "
+            f"steps={tree.steps!r} and is not walked again: leave out steps"
         )
     return with_steps(settings, tree.steps)

@@ -11,11 +11,13 @@ from nx_walktrap._arguments.checks import as_integer, check_choice
 from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.options import Criterion, Options, Refine
 from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.records import Settings
+from nx_walktrap._core.records import Settings, check_size
 from nx_walktrap._readers import read
 from nx_walktrap._readers.frame import as_table, in_memory, unwrap
+from nx_walktrap._readers.labels import match_exactly, match_loosely
 from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS, nearest_neighbors
 from nx_walktrap._readers.points import read_points
+from nx_walktrap._readers.table import align
 from nx_walktrap._runtime.arrays import Floats, Longs
 from nx_walktrap._runtime.extras import needs
 from nx_walktrap._runtime.warnings import warn
@@ -25,7 +27,7 @@ from nx_walktrap._tree.partition import partition, read_cut
 from .clustering import grow
 from .point_graphs import read_search
 from .points import Weighting
-from .votes import most_similar, nearest_stored
+from .votes import in_fitted_order, most_similar, nearest_stored, read_rows
 
 if TYPE_CHECKING:
     from nx_walktrap._arguments.steps import Steps
@@ -38,7 +40,9 @@ except ImportError:  # So that `from nx_walktrap import *` works. Making a Walkt
 Affinity = Literal[
     "shared_neighbors", "nearest_neighbors", "precomputed", "precomputed_nearest_neighbors"
 ]
-_FORMAT = 2  # Format 1 has no number, no `metric`, and nothing to predict with.
+# Format 1 has no number, no `metric`, and nothing to predict with. Format 2 has no
+# "column_vertices" among what was fitted, and sparse points as a matrix.
+_FORMAT = 3
 
 
 class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -186,10 +190,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
             raise ValueError(str(error).replace("n_communities", "n_clusters")) from None
         matrix, fitted = self._similarities(X, settings)
         nodes, edges = read(matrix, "weight", settings.max_memory)
-        if edges.n != matrix.shape[0]:
-            raise ValueError(
-                "the rows and the columns of a precomputed X must have the same labels"
-            )
+        nodes = fitted.pop("nodes", nodes)
         del matrix
         if count is not None:
             if count > edges.n:
@@ -216,15 +217,22 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
                 raise ValueError(
                     f"with affinity={self.affinity!r} there are no points: leave out metric"
                 )
-            table = as_table(X)
-            fitted["columns"] = table.columns if table else None
+            fitted |= {"columns": None, "column_vertices": None}
+            if table := as_table(X):
+                nodes, X, vertices, _ = align(table, settings.max_memory)
+                if len(nodes) != len(table.rows):
+                    raise ValueError(
+                        "the rows and the columns of a precomputed X must have the same labels"
+                    )
+                fitted |= {"columns": table.columns, "column_vertices": np.array(vertices)}
             if self.affinity == "precomputed":
-                return X, fitted
+                return X, fitted | ({"nodes": nodes} if table else {})
         k = as_integer(k, "n_neighbors", "a positive integer", 1)
         if self.affinity == "precomputed_nearest_neighbors":
-            X = read_points(X)
+            X = read_rows(X)
             if X.shape[0] != X.shape[1]:
                 raise ValueError(f"a precomputed X must be square, but its shape is {X.shape}")
+            check_size(len_ := X.shape[0], len_ * (min(k, len_) - 1) // 2, settings.max_memory)
             return nearest_neighbors(nearest_stored(X, k, has_self=True)), fitted
         check_choice(self.weighting, "weighting", WEIGHTINGS)
         search = read_search(self.metric, settings.n_jobs, settings.max_memory)
@@ -307,7 +315,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         votes /= votes.sum(axis=1, keepdims=True)
         return votes
 
-    def _votes(self, X: Any) -> sparse.csr_matrix:
+    def _votes(self, X: Any) -> sparse.csr_array:
         """Return each new point's votes for each cluster."""
         from sklearn.exceptions import NotFittedError
         from sklearn.utils.validation import check_is_fitted
@@ -320,23 +328,27 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
             )
         affinity, labels = fitted["affinity"], self.labels_
         k = as_integer(fitted["n_neighbors"], "n_neighbors", "a positive integer", 1)
-        X = read_points(self._validate(X, affinity, reset=False))
+        if not affinity.startswith("precomputed"):
+            X = read_points(self._validate(X, affinity, reset=False))
+        else:
+            ordered = in_fitted_order(X := in_memory(X), fitted["columns"])
+            X = read_rows(self._validate(X, affinity, reset=False)) if ordered is None else ordered
+            if fitted["column_vertices"] is not None:
+                X = X[:, fitted["column_vertices"].argsort()]
         if affinity == "precomputed":
             rows, nearest, votes = most_similar(X, k)
             if alone := X.shape[0] - len(np.unique(rows)):
                 warn(f"{alone:,} rows of X are similar to no fitted point: all clusters tie")
-            vertex_of = {node: vertex for vertex, node in enumerate(self.dendrogram_.nodes)}
-            if fitted["columns"] and all(name in vertex_of for name in fitted["columns"]):
-                labels = labels[[vertex_of[name] for name in fitted["columns"]]]
         else:
             if affinity == "precomputed_nearest_neighbors":
                 lists = nearest_stored(X, k, has_self=False)
             else:
-                n_jobs = read_settings(4, {"n_jobs": self.n_jobs}).n_jobs
-                lists = read_search(fitted["metric"], n_jobs, None).lists(fitted["points"], k, X)
+                limits = read_settings(4, {"n_jobs": self.n_jobs, "max_memory": self.max_memory})
+                search = read_search(fitted["metric"], limits.n_jobs, limits.max_memory)
+                lists = search.lists(fitted["points"], k, X)
             rows, nearest = np.repeat(np.arange(len(lists)), lists.shape[1]), lists.ravel()
             votes = np.ones(lists.size)
-        return sparse.csr_matrix((votes, (rows, labels[nearest])), (X.shape[0], self.n_clusters_))
+        return sparse.csr_array((votes, (rows, labels[nearest])), (X.shape[0], self.n_clusters_))
 
     def _validate(self, X: Any, affinity: str, reset: bool) -> Any:
         """Check X as scikit-learn does. A table stays one, for our readers to name its cells."""
@@ -374,7 +386,8 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         if state.get("_format", 1) > _FORMAT:
             raise ValueError("this Walktrap was saved by a later nx_walktrap: upgrade to open it")
         self.__dict__.update({"metric": "euclidean"} | state)
-        self.__dict__.pop("_format", None)
+        if self.__dict__.pop("_format", 1) == 2 and "_fitted" in state:
+            self._fitted = _from_format_2(self._fitted, self.dendrogram_.nodes)
 
     def __sklearn_clone__(self) -> Self:
         from copy import copy
@@ -385,3 +398,15 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
 
 
 documented(Walktrap)
+
+
+def _from_format_2(fitted: dict[str, Any], nodes: tuple[Any, ...]) -> dict[str, Any]:
+    if sparse.issparse(fitted.get("points")):
+        return fitted | {"points": sparse.csr_array(fitted["points"])}
+    vertices = None
+    if fitted["affinity"] == "precomputed" and (columns := fitted["columns"]):
+        found = match_exactly(nodes, columns)
+        found |= match_loosely(nodes, columns, found)
+        if len(found) == len(columns):
+            vertices = np.array([found[column] for column in range(len(columns))])
+    return fitted | {"column_vertices": vertices}

@@ -7,8 +7,44 @@ from scipy import sparse
 
 from nx_walktrap._readers.frame import in_memory
 from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._runtime.warnings import warn
 
 _DENSE_ENTRIES, _SPARSE_ROWS = 2**22, 2**14  # in a chunk
+_EXAMINED = 100  # rows, or columns, by which a matrix is judged
+_LARGEST_LOGARITHM = 20  # of a count
+
+
+def check_counts(adata: Any, layer: str | None) -> None:
+    """Warn if what is to be added up was logged or scaled. A few rows or columns tell."""
+    matrix = adata.X if layer is None else adata.layers[layer]
+    if matrix is None:
+        return
+    is_by_column = getattr(matrix, "format", None) == "csc"
+    if sparse.issparse(matrix):
+        values = (matrix if is_by_column else matrix.tocsr()).data[:_DENSE_ENTRIES]
+    else:
+        part = in_memory(matrix[:, :_EXAMINED] if is_by_column else matrix[:_EXAMINED])
+        values = part.data if sparse.issparse(part) else np.asarray(part)
+    if values.dtype.kind not in "if":
+        return
+    # scanpy's note does not say what was logged, and stays when the counts are put back in X.
+    could_be_logged = layer is None or values.max(initial=0) < _LARGEST_LOGARITHM
+    if (values < 0).any():
+        problem = "has negative values, so it seems to be scaled"
+    elif "log1p" in adata.uns and could_be_logged and (values != np.round(values)).any():
+        problem = 'seems to hold logarithms, since adata.uns has "log1p"'
+    else:
+        return
+    others = [name for name in adata.layers if name not in (layer, None)]
+    warn(
+        f"{'adata.X' if layer is None else f'layer {layer!r}'} {problem}, and its sums are no "
+        f"counts: pass the raw counts as layer. The layers to choose from are {others}"
+    )
+
+
+def for_anndata(matrix: Any) -> Any:
+    """Make a sparse result a `csr_matrix`, which every version of AnnData and scanpy takes."""
+    return sparse.csr_matrix(matrix) if sparse.issparse(matrix) else matrix
 
 
 def sum_rows(matrix: Any, labels: Longs) -> Any:
@@ -16,12 +52,12 @@ def sum_rows(matrix: Any, labels: Longs) -> Any:
     (n, width), count = matrix.shape, int(labels.max()) + 1
     is_float = matrix.dtype.kind == "f"
     ones = np.ones(n, np.float64 if is_float else np.int64)
-    members = sparse.csc_matrix((ones, labels, np.arange(n + 1)), (count, n))
+    members = sparse.csc_array((ones, labels, np.arange(n + 1)), (count, n))
     result = np.promote_types(matrix.dtype, np.float32) if is_float else np.int64
     if getattr(matrix, "format", None) == "csc":  # On disk, only its columns are cheap to read.
         step, members = max(width * _SPARSE_ROWS // n, 1), members.tocsr()
         parts = [
-            members @ sparse.csr_matrix(matrix[:, at : at + step]) for at in range(0, width, step)
+            members @ sparse.csr_array(matrix[:, at : at + step]) for at in range(0, width, step)
         ]
         return sparse.hstack(parts, "csr").astype(result)
     if not (hasattr(matrix, "format") or sparse.issparse(in_memory(matrix[:1]))):
@@ -32,7 +68,7 @@ def sum_rows(matrix: Any, labels: Longs) -> Any:
         return sums.astype(result, copy=False)
     parts = []
     for at in range(0, n, _SPARSE_ROWS):
-        chunk = sparse.csr_matrix(in_memory(matrix[at : at + _SPARSE_ROWS]))
+        chunk = sparse.csr_array(in_memory(matrix[at : at + _SPARSE_ROWS]))
         parts.append(members[:, at : at + _SPARSE_ROWS].tocsr() @ chunk)
         while len(parts) > 1 and (2 * parts[-1].nnz > parts[-2].nnz or at + _SPARSE_ROWS >= n):
             parts.append(parts.pop() + parts.pop())
@@ -42,8 +78,10 @@ def sum_rows(matrix: Any, labels: Longs) -> Any:
 
 def mean_rows(matrix: Any, labels: Longs) -> Any:
     """Average the rows of each label."""
-    sums = sum_rows(np.asarray(matrix, float) if hasattr(matrix, "iloc") else matrix, labels)
-    means = sparse.diags(1 / np.bincount(labels)) @ sums
+    sums = sum_rows(
+        np.asarray(in_memory(matrix), float) if hasattr(matrix, "iloc") else matrix, labels
+    )
+    means = sparse.diags_array(1 / np.bincount(labels)) @ sums
     return means.astype(np.promote_types(sums.dtype, np.float32))
 
 
@@ -62,7 +100,7 @@ def summarise_annotations(obs: Any, labels: Longs, skipped: str, included: list[
             continue
         values = column.astype("category").array
         has_value, shape = values.codes >= 0, (len(sizes), len(values.categories) + 1)
-        counts = sparse.csr_matrix(
+        counts = sparse.csr_array(
             (np.ones(has_value.sum()), (labels[has_value], values.codes[has_value])), shape
         )
         most = counts.max(axis=1).toarray().ravel()

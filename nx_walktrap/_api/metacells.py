@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -14,22 +14,28 @@ from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Options
 from nx_walktrap._arguments.settings import read_settings
+from nx_walktrap._core.records import Edges, Settings
 from nx_walktrap._readers import read
+from nx_walktrap._readers.distances import take
+from nx_walktrap._readers.frame import in_memory
 from nx_walktrap._readers.neighbor_graphs import nearest_neighbors
-from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._runtime.arrays import Array, Longs
 from nx_walktrap._runtime.warnings import warn
 from nx_walktrap._tree.cuts import label_vertices
 from nx_walktrap._tree.export import subtree_sizes
 
 from . import cells
 from .clustering import grow
-from .metacell_table import mean_rows, sum_rows, summarise_annotations
+from .metacell_table import check_counts, for_anndata, mean_rows, sum_rows, summarise_annotations
 from .point_graphs import read_search
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
     from nx_walktrap._arguments.steps import Steps
+
+_MOST_LOST = 0.25  # of the edges of `obsp`, to `groupby`, without a warning
+_WITHOUT_OBSP = "leave out obsp, so that neighbours are sought within each group"
 
 
 @documented
@@ -61,7 +67,7 @@ def metacells(
     adata : AnnData
         The cells. It may be backed: the counts are read in chunks.
     gamma : float, default 20
-        The mean number of cells in a metacell. There are ``round(n / gamma)`` metacells.
+        The mean number of cells in a metacell. A group of n cells has ``round(n / gamma)``.
     use_rep : str, default "X_pca"
         The points in ``obsm``, or "X".
     n_pcs : int, optional
@@ -73,7 +79,8 @@ def metacells(
         A graph of similarities in ``obsp``, to use instead of the points.
     groupby : str or list of str, optional
         Columns of ``obs``, such as the sample or the cell type. No metacell mixes their values:
-        the edges between groups are dropped.
+        the result is as if each group were given apart. Of `obsp`, the edges between groups are
+        dropped.
     layer : str, optional
         The counts to add up; by default ``X``.
     key_added : str, default "metacell"
@@ -99,7 +106,8 @@ def metacells(
     Warns
     -----
     WalktrapWarning
-        If there are more metacells than asked for, since components of the graph never merge.
+        If there are more metacells than asked for, since components of the graph never merge; if
+        the counts seem logged or scaled; or if `groupby` drops much of `obsp`.
 
     See Also
     --------
@@ -123,7 +131,8 @@ def metacells(
     >>> summed.shape, int(summed.obs["size"].sum())
     ((10, 3), 200)
     """
-    cells.check_cells(adata, key_added, "metacells", takes_mudata=False)
+    cells.check_cells(adata, key_added, "metacells", takes_mudata=False, copy=False)
+    cells.check_names(use_rep=use_rep, obsp=obsp, layer=layer)
     import anndata
 
     settings, n = read_settings(steps, options), adata.n_obs
@@ -148,33 +157,43 @@ def metacells(
     else:
         source = cells.stored_graph(adata, None, obsp, True)
 
+    check_counts(adata, layer)
+
     seed = None if options.get("seed") is None else settings.seed
     walk = settings.steps, settings.method, settings.samples, settings.strict, seed
-    key = _fingerprint(source, groups, (obsp is None, k, metric, *walk))
+    # Version 0.3 sought neighbours across the groups, and its tree of those is not reused.
+    within = ("within groups",) if obsp is None and groups.any() else ()
+    key = _fingerprint(source, groups, (obsp is None, k, metric, *walk, *within))
     merges = None if callable(metric) else _stored_merges(adata, key)
     if merges is None:
-        graph = source if obsp else (nearest_neighbors(search.lists(source, k + 1)) > 0)
-        nodes, edges = read(graph, "weight", settings.max_memory)
-        merges = np.array(grow(nodes, edges.within(groups), settings).merges)
-    wanted = max(round(n / gamma), 1)
-    if (components := n - len(merges)) > wanted:
-        remedy = "call it for each group apart" if grouping else "join them with more neighbours"
+        if obsp is None:
+            lists = (search.lists(take(source, members), k + 1) for members in _members(groups))
+            graphs = (read(nearest_neighbors(each), None, settings.max_memory)[1] for each in lists)
+            merges = _grow_apart(graphs, groups, settings)
+        else:
+            merges = _grow_apart(
+                _graphs_within(source, groups, settings.max_memory), groups, settings
+            )
+    wanted = np.maximum(np.round(np.bincount(groups) / gamma), 1).astype(np.int64)
+    kept = _first_merges(merges, groups, wanted)
+    if (found := n - kept.sum()) > wanted.sum():
+        remedy = _WITHOUT_OBSP if obsp and grouping else "join them with more neighbours"
         warn(
-            f"gamma={gamma:g} asks for {wanted:,} metacells, but the graph has {components:,} "
-            f"components, which never merge, so there are more: lower gamma, or {remedy}"
+            f"gamma={gamma:g} asks for {wanted.sum():,} metacells, but the graph has components, "
+            f"which never merge, so there are {found:,}: {remedy}"
         )
-    kept = (np.arange(len(merges)) < n - wanted) & (subtree_sizes(n, merges)[n:] <= most)
+    kept &= subtree_sizes(n, merges)[n:] <= most
     labels = label_vertices(n, merges, kept)
 
     counts = adata.X if layer is None else adata.layers[layer]
     result = anndata.AnnData(
-        None if counts is None else sum_rows(counts, labels),
-        summarise_annotations(cells.in_frame(adata.obs), labels, key_added, grouping),
-        cells.in_frame(adata.var).copy(),
+        None if counts is None else for_anndata(sum_rows(counts, labels)),
+        summarise_annotations(in_memory(adata.obs), labels, key_added, grouping),
+        in_memory(adata.var).copy(),
     )
-    if obsp is None or use_rep in adata.obsm:
+    if (name := cells.representation_key(adata, use_rep)) or obsp is None:
         means = mean_rows(cells.representation(adata, use_rep), labels)
-        result.obsm["X_mean" if use_rep == "X" else use_rep] = means
+        result.obsm[name or "X_mean"] = for_anndata(means)
     graph_from = (
         {"obsp": obsp}
         if obsp
@@ -204,6 +223,54 @@ def _groups(adata: AnnData, columns: list[Any]) -> Longs:
         codes = cells.annotation(adata, name, "groupby").factorize()[0] + 1
         groups = np.unique(groups * (codes.max() + 1) + codes, return_inverse=True)[1]
     return groups
+
+
+def _members(groups: Longs) -> list[Longs]:
+    """List the cells of each group, in order."""
+    return np.split(groups.argsort(kind="stable"), np.bincount(groups).cumsum()[:-1])
+
+
+def _grow_apart(graphs: Iterable[Edges], groups: Longs, settings: Settings) -> Longs:
+    """Grow a tree on each group's graph, and list their merges as those of one forest."""
+    forest, made = [], len(groups)
+    for members, edges in zip(_members(groups), graphs, strict=True):
+        merges = grow(range(edges.n), edges, settings).merges
+        forest.append(np.append(members, made + np.arange(len(merges)))[merges])
+        made += len(merges)
+    return np.concatenate(forest)
+
+
+def _graphs_within(matrix: Any, groups: Longs, max_memory: int | None) -> Iterator[Edges]:
+    """Split a finished graph by group, and warn if that takes much of it."""
+    edges = read(matrix, "weight", max_memory)[1]
+    inner = edges.within(groups)
+    if (lost := 1 - len(inner.tails) / len(edges.tails) if len(edges.tails) else 0) > _MOST_LOST:
+        warn(
+            f"groupby drops {lost:.0%} of the edges of obsp, since the groups are mixed, and the "
+            f"metacells will be uneven: {_WITHOUT_OBSP}"
+        )
+    place = np.empty(edges.n, np.int32)
+    by_group = np.split(
+        groups[inner.tails].argsort(kind="stable"),
+        np.bincount(groups[inner.tails], minlength=groups.max() + 1).cumsum()[:-1],
+    )
+    for members, own in zip(_members(groups), by_group, strict=True):
+        place[members] = np.arange(len(members))
+        yield Edges(
+            len(members), place[inner.tails[own]], place[inner.heads[own]], inner.weights[own]
+        )
+
+
+def _first_merges(merges: Longs, groups: Longs, counts: Longs) -> Array:
+    """Mark each group's first merges, which leave it so many metacells."""
+    group_of = groups.tolist()  # of each cell, and then of each merge
+    for part in merges[:, 0].tolist():
+        group_of.append(group_of[part])
+    own = np.array(group_of[len(groups) :], np.int64)
+    order = own.argsort(kind="stable")
+    turn = np.empty(len(own), np.int64)
+    turn[order] = np.arange(len(own)) - np.searchsorted(own[order], own[order])
+    return np.asarray(turn < (np.bincount(groups) - counts)[own])
 
 
 def _fingerprint(source: Any, groups: Longs, parameters: tuple[Any, ...]) -> str:

@@ -134,14 +134,13 @@ def walktrap_communities(
     >>> nx.community.walktrap_communities(nx.barbell_graph(3, 0))
     [{0, 1, 2}, {3, 4, 5}]
     """
-    from nx_walktrap._arguments.settings import read_settings
     from nx_walktrap._readers import read
     from nx_walktrap._tree.cuts import as_sets
     from nx_walktrap._tree.partition import read_cut
 
-    from .clustering import cluster
+    from .clustering import cluster, settings_like
 
-    settings = read_settings(steps, options)
+    settings = settings_like(tree, steps, options)
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
     nodes, edges = read(G, weight, settings.max_memory)
     return as_sets(nodes, cluster(nodes, edges, cut, settings, tree))
@@ -199,14 +198,13 @@ def walktrap_overlapping(
     [{0, 1, 2, 3, 4}, {4, 5, 6, 7, 8}]
     """
     from nx_walktrap._arguments.checks import as_real
-    from nx_walktrap._arguments.settings import read_settings
     from nx_walktrap._readers import read
     from nx_walktrap._tree.overlap import overlap
     from nx_walktrap._tree.partition import read_cut
 
-    from .clustering import cluster
+    from .clustering import cluster, settings_like
 
-    settings = read_settings(steps, options)
+    settings = settings_like(tree, steps, options)
     threshold = as_real(threshold, "threshold", "a finite number that is not negative", 0)
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
     nodes, edges = read(G, weight, settings.max_memory)
@@ -277,9 +275,11 @@ def walktrap_stability(
     cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
     nodes, edges = read(G, weight, settings.max_memory)
     graphs = read_replicates(replicates, weight, nodes, edges, settings.max_memory)
-    if settings.method == "exact" and (graphs[0] is None or options.get("seed") is not None):
-        settings = settings._replace(seed=read_seed(options.get("seed")))
-    return study(nodes, edges, graphs, cut, settings, tree)
+    seed = options.get("seed")
+    has_seed = settings.method != "exact" and (settings.method != "spectral" or seed is not None)
+    needs_seed = graphs[0] is None or seed is not None
+    seed = read_seed(seed) if needs_seed and not has_seed else settings.seed
+    return study(nodes, edges, graphs, seed, cut, settings, tree)
 
 
 @documented
@@ -540,6 +540,7 @@ def walktrap_assign(
     The probabilities solve a linear system, and no table of nodes by communities is held. If a
     connected group of new nodes is so large that this table would have millions of entries, each
     node keeps only its likelier communities, and probabilities may be too low by about 0.001.
+    Otherwise each node's is right to about 1e-7, however weak its ties.
 
     Examples
     --------

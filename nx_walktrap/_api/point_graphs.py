@@ -6,15 +6,18 @@ import numpy as np
 from scipy import sparse
 
 from nx_walktrap._core.records import check_size
-from nx_walktrap._readers.distances import Points
+from nx_walktrap._readers.distances import Points, is_made_dense
 from nx_walktrap._readers.nearest import nearest
 from nx_walktrap._readers.neighbor_graphs import check_edges, shared_neighbors
 from nx_walktrap._runtime.arrays import Longs
-from nx_walktrap._runtime.cores import count_threads
 from nx_walktrap._runtime.extras import needs
+from nx_walktrap._runtime.memory import Budget
+from nx_walktrap._runtime.run import Run
 
 # They need statistics of the data, which would change with the rows that are compared.
 _WITH_PARAMETERS = ("mahalanobis", "seuclidean", "wminkowski", "precomputed", "pyfunc")
+_BYTES_PER_NEIGHBOR = 32  # in the lists and their copies
+_DENSE_COPIES = 4  # of the points, while they are prepared
 
 
 class Search(NamedTuple):
@@ -29,7 +32,17 @@ class Search(NamedTuple):
         n = points.shape[0]
         if queries is None and min(n, count) < 2:
             return np.arange(n)[:, None]
-        return nearest(points, min(count, n), self.metric, count_threads(self.n_jobs), queries)
+        count, rows = min(count, n), n if queries is None else queries.shape[0]
+        if queries is None:  # Each point has an edge to each of its nearest.
+            check_size(n, n * (count - 1) // 2, self.max_memory)
+        least, advice = _BYTES_PER_NEIGHBOR * rows * count, "; fewer neighbours need less"
+        if sparse.issparse(points) and is_made_dense(self.metric):
+            least += _DENSE_COPIES * 8 * (n if queries is None else n + rows) * points.shape[1]
+            advice = f"; metric={self.metric!r} makes sparse points dense, and 'cosine' does not"
+        budget = Budget(f"the search among {n:,} points", 0, self.max_memory)
+        with Run(self.n_jobs, budget, False, False) as run:
+            run.claim(least, advice=advice, wanted=0)
+            return nearest(points, count, self.metric, run, queries)
 
     def shared_graph(self, points: Points, k: int, weighting: str) -> sparse.csr_array:
         """Build the graph of shared neighbours, unless clustering it would exceed the cap."""

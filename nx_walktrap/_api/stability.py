@@ -29,6 +29,7 @@ class _Study(NamedTuple):
 
     edges: Edges  # sorted, so that the order in which they were given draws no other factors
     labels: Longs
+    seed: int  # of the replicates
     cut: Cut
     settings: Settings
 
@@ -37,6 +38,7 @@ def study(
     nodes: Sequence[Any],
     edges: Edges,
     replicates: Sequence[Replicate | None],
+    seed: int,
     cut: Cut,
     settings: Settings,
     tree: Any,
@@ -56,7 +58,10 @@ def study(
 
     with Run(settings.n_jobs, edges.budget(settings.max_memory), settings.progress, False) as run:
         settings = _share_out(run, edges, settings, count * seconds)
-        shared, stride = _Study(edges, labels, cut, settings), math.ceil(_BATCH_SECONDS / seconds)
+        shared, stride = (
+            _Study(edges, labels, seed, cut, settings),
+            math.ceil(_BATCH_SECONDS / seconds),
+        )
         if run.cluster:
             run.cluster.keep(shared, 0)
             stride = run.cluster.stride(count, seconds, 9 * edges.n)
@@ -102,7 +107,7 @@ def _batch(
 ) -> list[Comparison]:
     results, cut = [], shared.cut
     for index, replicate in enumerate(replicates, first):
-        generator = np.random.default_rng([shared.settings.seed, index])
+        generator = np.random.default_rng([shared.seed, index])
         present, edges = replicate or _draw(shared.edges, generator)
         settings = shared.settings
         if settings.method != "spectral":  # Its result hardly depends on the seed.

@@ -5,15 +5,38 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from nx_walktrap._readers.frame import as_table
+from nx_walktrap._readers.labels import match_exactly, unmatched
+from nx_walktrap._readers.points import read_points
 from nx_walktrap._runtime.arrays import Floats, Longs
 
 _DENSE_ENTRIES = 2**20  # at a time
 
 
+def read_rows(matrix: Any) -> Any:
+    """Read distances or similarities. Sparse ones keep the order in which they are stored."""
+    return matrix if sparse.issparse(matrix) else read_points(matrix)
+
+
+def in_fitted_order(given: Any, fitted_names: list[Any] | None) -> Any:
+    """Return a table's values in the order of the fitted columns, if it has all those; else None.
+
+    One further column, the first or the last, holds the rows' labels.
+    """
+    table = as_table(given)
+    if not (table and fitted_names and table.has_column_labels):
+        return None
+    found = match_exactly(table.columns, fitted_names)
+    extra = unmatched(len(table.columns), found.values())
+    if len(found) < len(fitted_names) or extra not in ([], [0], [len(fitted_names)]):
+        return None
+    return read_points(table.values[:, [found[column] for column in range(len(found))]])
+
+
 def nearest_stored(matrix: Any, count: int, has_self: bool) -> Longs:
     """List the columns of each row's `count` least distances; of a sparse matrix, the stored ones.
 
-    Ties go to the row's own column if it `has_self`, and then to the earlier one.
+    Ties go to the row's own column if it `has_self`, and then to the one that is stored first.
     """
     (n, width), count = matrix.shape, min(count, matrix.shape[1])
     if not sparse.issparse(matrix):
@@ -32,15 +55,15 @@ def nearest_stored(matrix: Any, count: int, has_self: bool) -> Longs:
         )
     rows = np.repeat(np.arange(n), lengths)
     distances = np.where(has_self & (rows == matrix.indices), -1, matrix.data)
-    columns = matrix.indices[np.lexsort((matrix.indices, distances, rows))]
+    columns = matrix.indices[np.lexsort((distances, rows))]
     return np.asarray(columns[matrix.indptr[:-1, None] + np.arange(count)], np.int64)
 
 
 def most_similar(matrix: Any, count: int) -> tuple[Longs, Longs, Floats]:
     """Return the rows, columns and values of each row's `count` largest positive entries."""
-    entries = sparse.csr_array(matrix, dtype=float).tocoo()
-    entries.eliminate_zeros()
-    order = np.lexsort((entries.col, -entries.data, entries.row))
+    entries = sparse.coo_array(matrix)
+    values = entries.data.astype(float)
+    order = np.lexsort((-values, entries.row))  # Ties keep the stored order.
     rows = entries.row[order]
-    kept = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < count]
-    return entries.row[kept], entries.col[kept], entries.data[kept]
+    kept = order[(np.arange(len(rows)) - np.searchsorted(rows, rows) < count) & (values[order] > 0)]
+    return entries.row[kept], entries.col[kept], values[kept]

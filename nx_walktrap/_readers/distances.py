@@ -7,27 +7,38 @@ from scipy import sparse
 
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
-Points = Any  # a C-contiguous float64 array, or a CSR matrix with sorted indices
+Points = Any  # a C-contiguous float64 array, or a CSR array with sorted indices
 
 # The metrics that we add up ourselves, and their term. Euclidean distances are compared as squares.
 SUMS = {"euclidean": np.square, "manhattan": np.abs}
 _ALIASES = {"l2": "euclidean", "sqeuclidean": "euclidean", "minkowski": "euclidean"}
 _ALIASES |= {"nan_euclidean": "euclidean", "l1": "manhattan", "cityblock": "manhattan"}
+_BOOLEAN = {"dice", "jaccard", "kulsinski", "rogerstanimoto", "russellrao", "sokalmichener"}
+_BOOLEAN |= {"sokalsneath", "yule"}
 _TERMS = 2**19  # that are handled at a time
 _SAMPLE = 255  # rows, for a median
 _LARGEST = np.finfo(float).max
 
 
+def is_made_dense(metric: Any) -> bool:
+    """Whether `prepare` makes sparse points dense for this metric."""
+    return not callable(metric) and _ALIASES.get(metric, metric) not in (*SUMS, "cosine")
+
+
 def prepare(points: Points, metric: Any) -> tuple[Points, Any]:
     """Return points and a metric that give the same neighbours, and whose squares are in range."""
-    metric = _ALIASES.get(metric, metric) if isinstance(metric, str) else metric
+    if callable(metric):
+        return points, metric
+    metric = _ALIASES.get(metric, metric)
     if metric in ("cosine", "correlation"):
         if metric == "correlation":
             points = _dense(points)
             points = points - points.mean(axis=1, keepdims=True)
         return _on_the_sphere(points), "euclidean"
     if metric not in SUMS:
-        return _dense(points), metric
+        points = _dense(points)
+        is_boolean = metric in _BOOLEAN and np.isin(points, (0, 1)).all()
+        return points.astype(bool) if is_boolean else points, metric
     some = move(_sample(points), None, _LARGEST / 4)
     steps = _largest_by_row(some[1:] - some[:-1])
     exponent = np.frexp(np.median(steps[steps > 0]))[1] if steps.any() else 0
@@ -60,7 +71,7 @@ def _divide_rows(points: Points, divisors: Floats) -> Points:
 def _map(points: Points, function: Any) -> Points:
     """Apply a function that keeps zero to the stored values."""
     if sparse.issparse(points):
-        return sparse.csr_matrix(
+        return sparse.csr_array(
             (function(points.data), points.indices, points.indptr), points.shape
         )
     return function(points)
@@ -86,7 +97,7 @@ def take(points: Points, rows: Longs) -> Points:
 def stack(points: Points, more: Points) -> Points:
     """Append rows, in the storage of the first."""
     if sparse.issparse(points):
-        return sparse.vstack([points, sparse.csr_matrix(more)], "csr")
+        return sparse.vstack([points, sparse.csr_array(more)], "csr")
     return np.vstack([points, _dense(more)])
 
 
@@ -118,11 +129,11 @@ def move(points: Points, origin: Floats | None, limit: float) -> Points:
     with np.errstate(over="ignore"):
         if origin is not None and origin.any():
             if sparse.issparse(points):
-                ones = sparse.csr_matrix(np.ones((points.shape[0], 1)))
-                origin = ones @ sparse.csr_matrix(origin)
+                ones = sparse.csr_array(np.ones((points.shape[0], 1)))
+                origin = ones @ sparse.csr_array(origin[None])
             points = points - origin
     values = points.data if sparse.issparse(points) else points
-    if max(values.max(initial=0), -values.min(initial=0)) <= limit:
+    if values.dtype == bool or max(values.max(initial=0), -values.min(initial=0)) <= limit:
         return points
     return _map(points, lambda values: values.clip(-limit, limit))
 

@@ -21,13 +21,15 @@ class Table(NamedTuple):
     has_row_labels: bool
     has_column_labels: bool
     is_pivoted: bool  # Its axes have two names, as after `crosstab` or `pivot`.
+    as_frame: str = "df"  # code that gives it as NetworkX's converters take it
 
 
 def in_memory(given: Any) -> Any:
-    """Compute an array or a table of Dask's, and load a sparse matrix that AnnData left on disk."""
+    """Compute an array or a table of Dask's, and load what AnnData left on disk."""
     if hasattr(given, "__dask_graph__"):
         return given.compute()
-    return given.to_memory() if hasattr(given, "to_memory") and hasattr(given, "format") else given
+    is_on_disk = hasattr(type(given), "to_memory") and not hasattr(type(given), "obs")
+    return given.to_memory() if is_on_disk else given
 
 
 def unwrap(frame: Any) -> tuple[list[Any] | None, list[Any], Array] | None:
@@ -56,7 +58,8 @@ def as_table(frame: Any) -> Table | None:
     if rows is not None:
         return Table(rows, names, values, True, True, False)
     rows = names if len(frame) == len(names) else list(range(len(frame)))
-    return Table(rows, names, values, False, True, False)
+    as_frame = "df.to_pandas()" if _is_arrow(frame) else "df"
+    return Table(rows, names, values, False, True, False, as_frame)
 
 
 def _with_index(frame: Any) -> Any:

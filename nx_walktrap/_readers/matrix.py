@@ -13,7 +13,7 @@ from nx_walktrap._runtime.arrays import Array, Floats
 
 from .frame import as_table, in_memory
 from .similarity import check_meaning, check_neighbor_distances
-from .table import CONVERTERS, align
+from .table import align, converters
 from .weights import as_floats, is_missing, is_triangle, refuse
 
 # Row, column, the entry and its mirror image, wherever either is not zero; the row is not below.
@@ -32,12 +32,13 @@ def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Seque
         )
     has_warned = False
     if table:
-        nodes, matrix, has_warned = align(table, max_memory)
+        nodes, matrix, _, has_warned = align(table, max_memory)
     elif len(matrix.shape) == 2 and matrix.shape[0] == matrix.shape[1]:
         nodes = range(matrix.shape[0])
     else:
+        remedy = converters(range(sum(matrix.shape[1:2])), matrix, "pd.DataFrame(a)")
         raise ValueError(
-            f"an adjacency matrix must be square, but its shape is {matrix.shape}. {CONVERTERS}"
+            f"an adjacency matrix must be square, but its shape is {matrix.shape}. {remedy}"
         )
     check_size(len(nodes), 0, max_memory)
     if not is_sparse:

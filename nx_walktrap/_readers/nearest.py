@@ -14,6 +14,7 @@ from scipy import sparse, spatial
 
 from nx_walktrap._runtime import blas
 from nx_walktrap._runtime.arrays import Floats, Longs
+from nx_walktrap._runtime.run import Run
 
 from . import distances
 from .distances import Points
@@ -21,13 +22,14 @@ from .distances import Points
 _TREE_DIMENSIONS = 15  # Up to so many, a k-d tree is faster, and it takes differences itself.
 _LEAF = 32  # points in a leaf of that tree
 _CANDIDATES = 2**19  # that are handled at a time
+_TASK_PAIRS = 2**24  # of a query and a point, in one task of the brute force
 _HUGE = 1e150  # Coordinates are clipped to this for the search, so that their squares are finite.
 # If the bound on rounding is above this share of a list's last distance, the origin is too far.
 _BLUR = 1e-4
 
 
 def nearest(
-    points: Points, count: int, metric: Any, threads: int, queries: Points | None = None
+    points: Points, count: int, metric: Any, run: Run, queries: Points | None = None
 ) -> Longs:
     """List the `count` nearest `points` for each of the `queries`; by default, for each point.
 
@@ -35,21 +37,21 @@ def nearest(
     """
     if queries is not None:
         n, both = points.shape[0], distances.stack(points, queries)
-        return _search(both, np.arange(n, both.shape[0]), n, count, metric, threads)
+        return _search(both, np.arange(n, both.shape[0]), n, count, metric, run)
     rows = np.arange(points.shape[0])
-    found = _search(points, rows, len(rows), count, metric, threads)
+    found = _search(points, rows, len(rows), count, metric, run)
     is_self = found == rows[:, None]
     is_self[:, -1] |= ~is_self.any(axis=1)
     return np.column_stack([rows, found[~is_self].reshape(len(rows), count - 1)])
 
 
-def _search(points: Points, queries: Longs, n: int, count: int, metric: Any, threads: int) -> Longs:
+def _search(points: Points, queries: Longs, n: int, count: int, metric: Any, run: Run) -> Longs:
     """Search among the first `n` rows. Equal rows share a list, and few of them can be in any."""
     first, rank = distances.equal_rows(points)
     pool, distinct = np.flatnonzero(rank[:n] < count), np.unique(first[queries])
-    search = _Search(*distances.prepare(points, metric), pool, count, threads)
-    # scikit-learn's threads each swap the warning filters, and can leave the wrong ones behind.
-    with blas.single_threaded(threads), warnings.catch_warnings():
+    search = _Search(*distances.prepare(points, metric), pool, count, run)
+    # scikit-learn's calls each swap the warning filters, and can leave the wrong ones behind.
+    with run.serial_blas(), warnings.catch_warnings():
         search.resolve(distinct, search.first_origin(), count + 1)
     lists: Longs = search.lists[first[queries]]
     return lists
@@ -58,10 +60,10 @@ def _search(points: Points, queries: Longs, n: int, count: int, metric: Any, thr
 class _KDTree:
     """SciPy's. Points and queries go in the order of its leaves, which keeps them in the cache."""
 
-    def __init__(self, points: Points, metric: str, threads: int) -> None:
+    def __init__(self, points: Points, metric: str, run: Run) -> None:
         self._order = spatial.KDTree(points, _LEAF).indices
         self._tree = spatial.KDTree(points[self._order], _LEAF)
-        self._options = {"p": 2 if metric == "euclidean" else 1, "workers": threads}
+        self._options = {"p": 2 if metric == "euclidean" else 1, "workers": run.threads}
 
     def kneighbors(self, queries: Points, count: int) -> tuple[Floats, Longs]:
         order = spatial.KDTree(queries, _LEAF).indices
@@ -70,18 +72,43 @@ class _KDTree:
         return found[back], self._order[places[back]]
 
 
-def _brute_force(points: Points, metric: Any, threads: int) -> Any:
-    from sklearn.neighbors import NearestNeighbors
+class _BruteForce:
+    """scikit-learn's, on our threads. Its own, of OpenMP, would hang in a forked process."""
 
-    return NearestNeighbors(algorithm="brute", metric=metric, n_jobs=threads).fit(points)
+    def __init__(self, points: Points, metric: Any, run: Run) -> None:
+        from sklearn.neighbors import NearestNeighbors
+
+        self._index = NearestNeighbors(algorithm="brute", metric=metric, n_jobs=1)
+        self._index.fit(_with_short_indices(points))
+        self._run, self._openmp = run, blas.openmp_libraries()
+
+    def kneighbors(self, queries: Points, count: int) -> tuple[Floats, Longs]:
+        n = queries.shape[0]
+        step = min(max(_TASK_PAIRS // self._index.n_samples_fit_, 64), -(-n // self._run.threads))
+
+        def task(first: int) -> Any:
+            with blas.on_this_thread(self._openmp):
+                some = _with_short_indices(queries[first : first + step])
+                return self._index.kneighbors(some, count)
+
+        found, places = zip(*self._run.map(task, range(0, n, step)), strict=True)
+        return np.concatenate(found), np.concatenate(places)
+
+
+def _with_short_indices(points: Points) -> Points:
+    """Give sparse points the 32-bit indices that scikit-learn takes."""
+    if not sparse.issparse(points) or max(points.nnz, *points.shape) >= 2**31:
+        return points
+    indices = (each.astype(np.int32, copy=False) for each in (points.indices, points.indptr))
+    return sparse.csr_array((points.data, *indices), points.shape)
 
 
 class _Search:
     """Fills `lists`, by row, with the `count` nearest of the rows in `pool`."""
 
-    def __init__(self, points: Points, metric: Any, pool: Longs, count: int, threads: int) -> None:
+    def __init__(self, points: Points, metric: Any, pool: Longs, count: int, run: Run) -> None:
         self._points, self._metric, self._pool = points, metric, pool
-        self._count, self._threads = count, threads
+        self._count, self._run = count, run
         self.lists = np.empty((points.shape[0], count), np.int64)
         self._is_wide = sparse.issparse(points) or points.shape[1] > _TREE_DIMENSIONS
         self._by_products = metric == "euclidean" and self._is_wide
@@ -95,8 +122,8 @@ class _Search:
         """Fill the lists of `rows`, from `width` candidates each and then from more."""
         moved = distances.move(self._points, origin, _HUGE)
         norms = distances.squared_norms(moved) if self._by_products else np.zeros(len(self.lists))
-        make = _KDTree if self._metric in distances.SUMS and not self._is_wide else _brute_force
-        index = make(distances.take(moved, self._pool), self._metric, self._threads)
+        make = _KDTree if self._metric in distances.SUMS and not self._is_wide else _BruteForce
+        index = make(distances.take(moved, self._pool), self._metric, self._run)
         while len(rows):
             width = min(width, len(self._pool))
             parts = np.array_split(rows, -(-len(rows) // max(_CANDIDATES // width, 1)))

@@ -33,10 +33,9 @@ def read_points(points: Any) -> Points:
             f"shape is {given.shape}"
         )
     if sparse.issparse(given):
-        matrix = sparse.csr_matrix(given)
-        data = as_floats(matrix.data)
-        # Made anew, so that it has the 32-bit indices that scikit-learn takes.
-        matrix = sparse.csr_matrix((data, matrix.indices.copy(), matrix.indptr.copy()), given.shape)
+        matrix = given.tocsr()
+        arrays = as_floats(matrix.data), matrix.indices.copy(), matrix.indptr.copy()
+        matrix = sparse.csr_array(arrays, given.shape)
         matrix.sum_duplicates()
         for at in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
             row = int(np.searchsorted(matrix.indptr, at, "right")) - 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +15,9 @@ from .frame import Table
 from .labels import is_counting, match_exactly, match_loosely, repeated, unmatched
 from .weights import as_floats
 
-CONVERTERS = (
-    "For a list of edges, call nx.from_pandas_edgelist (or nx.from_edgelist); for a table of two "
-    "kinds of node, nx.bipartite.from_biadjacency_matrix"
-)
-_EDGE_LIST = {"source", "target", "from", "to", "src", "dst", "node1", "node2", "weight"}
+_SOURCES = {"source", "from", "src", "node1"}
+_TARGETS = {"target", "to", "dst", "node2"}
+_EDGE_LIST = {*_SOURCES, *_TARGETS, "weight"}
 _TOTALS = {"all", "total", "totals", "sum", "grand total"}
 _SAMPLE = 256  # rows, on which symmetry is judged
 
@@ -28,6 +27,7 @@ class Aligned(NamedTuple):
 
     nodes: Sequence[Any]
     values: Array
+    columns: Sequence[int]  # the node, by its place, that each column of the table stands for
     has_warned: bool = False  # that it may be none
 
 
@@ -39,10 +39,10 @@ def align(table: Table, max_memory: int | None) -> Aligned:
     _warn_of_totals(table)
     is_square, has_labels = len(rows) == len(columns), table.has_row_labels
     if rows == columns and (has_labels or not table.has_column_labels):
-        return Aligned(rows, values)
+        return Aligned(rows, values, range(len(rows)))
     found = match_exactly(rows, columns)
     if is_square and len(found) == len(rows) and rows is not columns:
-        return Aligned(rows, _reorder(values, found))
+        return _reorder(table, found)
     if not (has_labels and table.has_column_labels):
         if _counts_as_labels(table, found):
             return _on_the_union(table, found, max_memory)
@@ -50,13 +50,39 @@ def align(table: Table, max_memory: int | None) -> Aligned:
 
     near = match_loosely(rows, columns, found)
     if is_square and len(found) + len(near) == len(rows):
-        return Aligned(rows, _reorder(values, found | near))
+        return _reorder(table, found | near)
     if is_square and not table.is_pivoted and (renamed := _renamed(table, found | near)):
-        return Aligned(rows, _reorder(values, renamed))
+        return _reorder(table, renamed)
     if not found and not near:
         return _by_position(table, False)
     _refuse_ambiguity(table, near)
     return _on_the_union(table, found, max_memory)
+
+
+def converters(columns: Sequence[Any], values: Any, frame: str = "df") -> str:
+    """Say how to make a graph of what is no adjacency matrix. `frame` is code for a DataFrame."""
+    call = "nx.from_pandas_edgelist(df, source, target, edge_attr=True)"
+    if 2 <= len(columns) < 10 and isinstance(values, np.ndarray):
+        call = _edge_list_call(columns, values, frame)
+    return (
+        f"For a list of edges, pass {call}; for a table of two kinds of node, call "
+        "nx.bipartite.from_biadjacency_matrix"
+    )
+
+
+def _edge_list_call(columns: Sequence[Any], values: Array, frame: str) -> str:
+    """Write the call that reads a list of edges with these columns, and loses no weight."""
+    names, left = [str(name).strip().lower() for name in columns], list(range(len(columns)))
+    named = [[at for at in left if names[at] in words] for words in (_SOURCES, _TARGETS)]
+    ends = [named[0][0], named[1][0]] if all(named) else left[:2]
+    numeric = [at for at in left if at not in ends and np.isfinite(as_floats(values[:, at])).all()]
+    weights = [columns[at] for at in sorted(numeric, key=lambda at: names[at] != "weight")[:1]]
+    arguments = [frame, *(repr(columns[at]) for at in ends)]
+    arguments += [f"edge_attr={[name]!r}" for name in weights]
+    if len({frozenset(map(str, pair)) for pair in values[:, ends].tolist()}) < len(values):
+        arguments.append("create_using=nx.MultiGraph")  # A Graph keeps only a pair's last row.
+    keywords = [f" with weight={name!r}" for name in weights if name != "weight"]
+    return f"nx.from_pandas_edgelist({', '.join(arguments)}){''.join(keywords)}"
 
 
 def _counts_as_labels(table: Table, found: dict[int, int]) -> bool:
@@ -75,40 +101,48 @@ def _counts_as_labels(table: Table, found: dict[int, int]) -> bool:
     is_full = values.any(axis=0).all() and values.any(axis=1).all()
     if not is_full or (_is_symmetric(values) and np.triu(values, 1).any()):
         return False
-    if values.diagonal().any():
-        return True
-    if values[list(found.values()), list(found)].any():
+    return bool(values.diagonal().any() or not values[list(found.values()), list(found)].any())
+
+
+def _may_be_by_position(table: Table, found: dict[int, int]) -> bool:
+    """Whether a table that is aligned by its labels could as well have its axes in one order."""
+    if len(table.rows) != len(table.columns) or table.is_pivoted:
         return False
-    warn(
-        f"the table's rows ({_some(rows)}) and columns ({_some(columns)}) are aligned by these "
-        "labels. If they are in the same order instead, pass df.to_numpy(); to say that they are "
-        'labels, name the axes: df.rename_axis(index="source", columns="target")'
-    )
-    return True
+    part = np.nan_to_num(_sample(table.values, range(len(table.rows))))
+    ties = (part != 0) & ~np.eye(len(part), dtype=bool)
+    if 2 * np.count_nonzero(ties & np.isclose(part, part.T)) > np.count_nonzero(ties):
+        return True  # It is mostly symmetric as it stands.
+    if table.has_row_labels and table.has_column_labels:
+        return False
+    # Most graphs have no loops, so only a reading that alone gives none is clear.
+    by_label = np.nan_to_num(as_floats(table.values[list(found.values()), list(found)]))
+    return bool(by_label.any() or not np.nan_to_num(as_floats(table.values.diagonal())).any())
 
 
-def _reorder(values: Array, row_of: dict[int, int]) -> Array:
+def _reorder(table: Table, row_of: dict[int, int]) -> Aligned:
     order = sorted(row_of, key=row_of.__getitem__)
-    return values if order == sorted(order) else values[:, order]
+    values = table.values if order == sorted(order) else table.values[:, order]
+    return Aligned(table.rows, values, [row_of[column] for column in range(len(order))])
 
 
 def _by_position(table: Table, is_plausible: bool) -> Aligned:
     rows, columns, values = table.rows, table.columns, table.values
+    remedy = partial(converters, columns, values, table.as_frame)
     if len(rows) != len(columns):
         raise ValueError(
             f"an adjacency matrix must be square, but its shape is {values.shape}, and no labels "
-            f"say which row is which column. {CONVERTERS}"
+            f"say which row is which column. {remedy()}"
         )
     if values.dtype.kind not in "biuf" and _is_edge_list(columns):
-        raise ValueError(f"the columns {_some(columns)} are no adjacency matrix. {CONVERTERS}")
+        raise ValueError(f"the columns {_some(columns)} are no adjacency matrix. {remedy()}")
     if not is_plausible:
         first = f"rows ({_some(rows)})" if rows is not columns else "unlabelled rows"
         warn(
             f"the table's {first} and columns ({_some(columns)}) seem to name different things, "
             "yet it is read by position, as an adjacency matrix. If it is one, give both axes the "
-            f"same labels. {CONVERTERS}"
+            f"same labels. {remedy()}"
         )
-    return Aligned(rows, values, not is_plausible)
+    return Aligned(rows, values, range(len(rows)), not is_plausible)
 
 
 def _some(labels: Sequence[Any]) -> str:
@@ -184,6 +218,13 @@ def _on_the_union(table: Table, found: dict[int, int], max_memory: int | None) -
             f"the table's row {table.rows[extra[0]]!r} and column {table.columns[extra[0]]!r} "
             "are in the same place, but are read as two nodes. If they are one, label them alike"
         )
+    elif _may_be_by_position(table, found):
+        warn(
+            f"the table's rows ({_some(table.rows)}) and columns ({_some(table.columns)}) are "
+            f"aligned by these labels, as {len(nodes):,} nodes. If they are in the same order "
+            "instead, pass df.to_numpy(); to say that they are labels, name the axes: "
+            'df.rename_axis(index="source", columns="target")'
+        )
     check_size(len(nodes), 0, max_memory)
     place = found | {column: count + at for at, column in enumerate(extra)}
     places = [place[column] for column in range(len(table.columns))]
@@ -196,7 +237,7 @@ def _on_the_union(table: Table, found: dict[int, int], max_memory: int | None) -
         absent = np.ones(square.shape, bool)
         absent[:count, places] = False
         square[absent & ~gaps.T & ~np.triu(absent.T)] = np.nan
-    return Aligned(nodes, square)
+    return Aligned(nodes, square, places)
 
 
 def _warn_of_totals(table: Table) -> None:

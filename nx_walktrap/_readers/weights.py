@@ -64,8 +64,10 @@ def refuse(edge: str, value: Any, fill: str) -> NoReturn:
     value = value.item() if isinstance(value, np.generic) else value
     if _as_float(value) < 0:
         raise WeightError(
-            f"{edge} has the negative weight {value!r}; a walk cannot follow it. "
-            "If only the strength of a tie matters, pass absolute values"
+            f"{edge} has the negative weight {value!r}; a walk cannot follow it. If a negative "
+            "tie means that its ends belong apart, drop it: a.clip(0) for an array or a table, "
+            "a.maximum(0) for a sparse matrix. If only the strength of a tie matters, as with "
+            "reversed items of a questionnaire, pass absolute values; those join opposed groups"
         )
     remedy = f". {fill}" if is_missing(value) else ""
     raise WeightError(f"{edge} has the weight {value!r}, not a finite number{remedy}")

@@ -56,21 +56,27 @@ _holder = _Holder()
 
 
 @contextmanager
-def single_threaded(openmp_threads: int | None = None) -> Iterator[Any]:
-    """Limit BLAS in the process and on this thread, and this thread's OpenMP too if asked.
+def single_threaded() -> Iterator[Any]:
+    """Limit BLAS in the process and on this thread.
 
     Yields the BLAS libraries, for `on_this_thread` on other threads.
     """
     from threadpoolctl import ThreadpoolController
 
-    loaded = ThreadpoolController()
-    libraries, openmp = loaded.select(user_api="blas"), loaded.select(user_api="openmp")
+    libraries = ThreadpoolController().select(user_api="blas")
     try:
         _holder.enter(libraries)
-        with on_this_thread(libraries), openmp.limit(limits=openmp_threads):
+        with on_this_thread(libraries):
             yield libraries
     finally:
         _holder.leave()
+
+
+def openmp_libraries() -> Any:
+    """Find the loaded OpenMP libraries, for `on_this_thread`. Each thread has its own limit."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="openmp")
 
 
 @contextmanager

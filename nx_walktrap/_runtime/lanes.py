@@ -2,7 +2,7 @@
 
 A lane is a row of a two-dimensional array, 16 float64 or 32 float32. Lanes support +, - and *. On a
 one-dimensional array, `load` and `store` take a single number, with no check for a negative index.
-Only kernels can call these functions.
+Only kernels can call these functions. With NUMBA_BOUNDSCHECK=1, `load` and `store` check the index.
 """
 
 import operator
@@ -75,9 +75,17 @@ def _address(
     return builder.bitcast(builder.gep(data, [index]), target.as_pointer())
 
 
+def _check_bounds(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    if context.enable_boundscheck:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+        cgutils.do_boundscheck(context, builder, index, builder.extract_value(array.shape, 0))
+
+
 @_intrinsic(lambda lanes, index: _lane_of(lanes), types.Array, types.Integer)
 def load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`load(lanes, index)` reads a lane."""
+    _check_bounds(context, builder, signature, arguments)
     lane = context.get_value_type(signature.return_type)
     return builder.load(_address(context, builder, signature, arguments, lane), align=4)
 
@@ -85,6 +93,7 @@ def load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @_intrinsic(lambda lanes, index, lane: types.none, types.Array, types.Integer, types.Any)
 def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`store(lanes, index, lane)` writes a lane."""
+    _check_bounds(context, builder, signature, arguments)
     lane = context.cast(builder, arguments[2], signature.args[2], _lane_of(signature.args[0]))
     builder.store(lane, _address(context, builder, signature, arguments, lane.type), align=4)
     return context.get_dummy_value()

@@ -111,7 +111,7 @@ def _platform() -> tuple[Any, ...]:
     abi = map(sysconfig.get_config_var, ("SOABI", "EXT_SUFFIX", "Py_GIL_DISABLED"))
     python = sys.implementation.cache_tag, getattr(sys, "abiflags", ""), *abi
     processor = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    return processor, numba.__version__, python
+    return processor, numba.__version__, numba.config.BOUNDSCHECK, python
 
 
 class _DiskCache:

@@ -82,6 +82,11 @@ class Run:
             self.threads = min(count_threads(self._n_jobs), affordable, memory.affordable_threads())
         return room - self.threads * per_thread
 
+    @property
+    def extra_thread_bytes(self) -> int:
+        """The bytes that `claim` set aside for the threads beyond the first."""
+        return (self.threads - 1) * self._per_thread
+
     def side_by_side(self, each: int) -> bool:
         """Use all threads if a task of `each` bytes fits on every one, else one. Say which."""
         threads = min(count_threads(self._n_jobs), memory.affordable_threads())

@@ -1,3 +1,5 @@
+import warnings
+
 import anndata
 import dask.array
 import h5py
@@ -15,6 +17,7 @@ from nx_walktrap import (
     Walktrap,
     WalktrapWarning,
     cluster_anndata,
+    metacells,
     shared_neighbor_graph,
 )
 
@@ -173,9 +176,72 @@ def test_n_pcs_and_metric_choose_the_graph(adata):
     assert adata.obs["walktrap"].cat.codes.tolist() == expected.tolist()
 
 
-@pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
-def test_a_mudata_is_clustered_by_its_own_graph(adata):
-    both = pytest.importorskip("mudata").MuData({"rna": adata, "protein": adata[:, :0].copy()})
+@pytest.fixture
+def mudata():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)
+        try:
+            import mudata
+        except Exception as error:
+            pytest.skip(f"mudata cannot be imported here: {error!r}")
+        yield mudata
+
+
+def test_a_modality_is_no_representation_and_is_not_offered_as_one(adata, mudata):
+    both = mudata.MuData({"rna": adata})
+    with pytest.raises(ValueError, match=r'is a modality.*mdata\["rna"\]'):
+        cluster_anndata(both, use_rep="rna")
+    with pytest.raises(ValueError, match=r'has only \[\].*mdata\["rna"\]'):
+        cluster_anndata(both, use_rep="X_pca")
+
+
+def test_a_backed_mudata_is_refused_a_copy_before_any_walk(adata, mudata, tmp_path):
+    both = mudata.MuData({"rna": adata})
+    both.obsp["connectivities"] = GRAPH
+    both.write(tmp_path / "both.h5mu")
+    both = mudata.read(tmp_path / "both.h5mu", backed=True)
+    with no_walks(), pytest.raises(ValueError, match="leave out copy"):
+        cluster_anndata(both, copy=True)
+    cluster_anndata(both)
+    both.file.close()
+    assert both.obs["walktrap"].tolist() == EXPECTED
+
+
+def test_a_view_of_backed_data_is_copied_or_refused_before_any_walk(adata, tmp_path):
+    adata.write_h5ad(tmp_path / "cells.h5ad")
+    backed = anndata.read_h5ad(tmp_path / "cells.h5ad", backed="r")
+    for call in (cluster_anndata, metacells):
+        with no_walks(), pytest.raises(ValueError, match=r"view of backed data.*to_memory"):
+            call(backed[:150], use_rep="X_pca")
+    found = cluster_anndata(backed[:150], use_rep="X_pca", copy=True)
+    backed.file.close()
+    assert found.obs["walktrap"].cat.codes.tolist() == Walktrap().fit_predict(POINTS[:150]).tolist()
+
+
+def test_principal_components_are_found_under_either_of_scanpys_names():
+    adata = anndata.AnnData(np.ones((180, 1)), obsm={"pca": POINTS})
+    cluster_anndata(adata, use_rep="X_pca")
+    assert adata.obs["walktrap"].tolist() == EXPECTED
+    assert list(metacells(adata).obsm) == ["pca"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:(anndata|zarr)")
+def test_a_lazily_read_frame_of_points_is_read(adata, tmp_path):
+    if not hasattr(anndata.experimental, "read_lazy"):
+        pytest.skip("needs anndata 0.12")
+    adata.obsm["frame"] = pd.DataFrame(POINTS, adata.obs_names, list("abcdefghij"))
+    adata.X = np.ones_like(POINTS)
+    adata.write_h5ad(tmp_path / "cells.h5ad")
+    with h5py.File(tmp_path / "cells.h5ad") as file, dask.config.set(scheduler="synchronous"):
+        lazy = anndata.experimental.read_lazy(file)
+        cluster_anndata(lazy, use_rep="frame")
+        assert list(np.asarray(lazy.obs["walktrap"])) == EXPECTED
+        assert metacells(lazy, use_rep="frame", n_pcs=3).obsm["frame"].shape == (9, 10)
+
+
+def test_a_mudata_is_clustered_by_its_own_graph(adata, mudata):
+    both = mudata.MuData({"rna": adata, "protein": adata[:, :0].copy()})
     both.obsp["wnn_connectivities"] = GRAPH
     both.uns["wnn"] = {"connectivities_key": "wnn_connectivities"}
     assert (
@@ -194,6 +260,10 @@ def test_a_mudata_is_clustered_by_its_own_graph(adata):
         ({"use_rep": "X_pca", "n_pcs": 11}, "from 1 to 10, the columns of 'X_pca'"),
         ({"use_rep": "X_pca", "metric": "cos"}, "metric must be"),
         ({"n_pcs": 5}, "need points to work on"),
+        *(
+            ({name: ["a"]}, f"{name} must be one name")
+            for name in ("use_rep", "obsp", "neighbors_key")
+        ),
     ],
 )
 def test_a_call_that_fails_walks_nothing_and_writes_nothing(adata, arguments, message):

@@ -3,6 +3,8 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from scipy import sparse
 from sklearn.base import clone
@@ -184,3 +186,38 @@ def test_an_estimator_of_format_1_says_to_fit_again_and_one_of_format_2_predicts
 def test_bad_neighbours_are_refused_before_any_walk(options, points, message):
     with no_walks(), pytest.raises(ValueError, match=message):
         Walktrap(**options).fit(points)
+
+
+NAMES = [f"p{k}" for k in range(180)]
+SHUFFLE = np.random.default_rng(0).permutation(180)
+TABLES = {
+    "pandas": lambda frame: frame,
+    "column of labels": lambda frame: frame.reset_index(),
+    "polars": lambda frame: pl.from_pandas(frame.reset_index()),
+    "arrow": pa.Table.from_pandas,
+}
+
+
+@pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.parametrize("names", [NAMES, list(range(5, 185))], ids=["text", "numbers"])
+@pytest.mark.parametrize("affinity", ["precomputed", "precomputed_nearest_neighbors"])
+def test_precomputed_tables_are_aligned_by_label_in_fit_and_predict(affinity, names, kind):
+    values = pairwise_distances(POINTS)
+    values = shared_neighbor_graph(POINTS).toarray() if affinity == "precomputed" else values
+    frame = pd.DataFrame(values, names, list(map(str, names)))
+    expected = Walktrap(7, affinity=affinity).fit(values)
+    model = Walktrap(7, affinity=affinity).fit(TABLES[kind](frame.iloc[:, SHUFFLE]))
+    assert model.labels_.tolist() == expected.labels_.tolist()
+    new = frame[:40].set_axis([f"new{k}" for k in range(40)])
+    for table, rows in ((frame.iloc[:, SHUFFLE], 180), (new.iloc[:, SHUFFLE], 40), (new, 40)):
+        found = model.predict(TABLES[kind](table))
+        assert found.tolist() == expected.predict(values[:rows]).tolist()
+
+
+def test_equal_stored_distances_keep_their_order():
+    expected = Walktrap(9, affinity="nearest_neighbors").fit(POINTS)
+    transformer = KNeighborsTransformer(n_neighbors=30, mode="connectivity")
+    model = Walktrap(9, affinity="precomputed_nearest_neighbors")
+    pipeline = make_pipeline(transformer, model).fit(POINTS)
+    assert_same_tree(model.dendrogram_, expected.dendrogram_)
+    assert (pipeline.predict_proba(POINTS + 1) == expected.predict_proba(POINTS + 1)).all()

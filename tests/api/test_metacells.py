@@ -56,12 +56,42 @@ def test_counts_are_summed_in_chunks_and_keep_their_storage(adata, form, where, 
     np.testing.assert_array_equal(found.to_df(), expected)
 
 
-def test_groups_stay_apart_and_too_many_components_draw_a_warning(adata):
-    assert set(metacells(adata, groupby="kind").obs["kind_purity"]) == {1}
-    adata.obs["sample"] = np.arange(600) % 5
-    with pytest.warns(WalktrapWarning, match="asks for 30 metacells, but the graph has"):
-        found = metacells(adata, groupby=["kind", "sample"])
+@pytest.mark.parametrize("donors", [2, 7, 250])
+@pytest.mark.parametrize("options", [{}, {"method": "sketch", "seed": 0, "steps": "auto"}], ids=str)
+def test_groups_get_the_metacells_that_each_would_get_apart(adata, donors, options):
+    adata.obs["donor"] = np.random.default_rng(0).integers(donors, size=600)
+    found = metacells(adata, groupby="donor", **options)
+    assert set(found.obs["donor_purity"]) == {1}
+    for donor in adata.obs["donor"].unique()[:7]:
+        own = adata[adata.obs["donor"] == donor].copy()
+        metacells(own, key_added="apart", **options)
+        assert adjusted_rand_score(own.obs["apart"], own.obs["metacell"]) == 1
+
+
+def test_mixed_groups_on_a_finished_graph_draw_a_warning_that_says_what_helps(adata):
+    adata.obsp["knn"], adata.obs["sample"] = kneighbors_graph(POINTS, 15), np.arange(600) % 2
+    assert set(metacells(adata, obsp="knn", groupby="kind").obs["kind_purity"]) == {1}
+    with pytest.warns(WalktrapWarning, match="leave out obsp"):
+        found = metacells(adata, obsp="knn", groupby=["kind", "sample"])
     assert set(found.obs["kind_purity"]) == set(found.obs["sample_purity"]) == {1}
+
+
+def test_more_components_than_metacells_draw_a_warning(adata):
+    with pytest.warns(WalktrapWarning, match="asks for 30 metacells.*more neighbours"):
+        assert len(metacells(adata, n_neighbors=1)) > 30
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix, sparse.csc_matrix])
+@pytest.mark.parametrize("is_logged", [True, False])
+def test_logged_or_scaled_counts_draw_a_warning_that_names_the_layers(adata, form, is_logged):
+    adata.layers["counts"] = form(COUNTS)
+    adata.X = form(np.log1p(COUNTS, dtype=float) if is_logged else COUNTS - 15.0)
+    adata.uns.update({"log1p": {}} if is_logged else {})
+    with pytest.warns(WalktrapWarning, match=r"as layer.*\['counts'\]"):
+        metacells(adata)
+    metacells(adata, layer="counts")
+    adata.X = form(COUNTS.astype(float))  # The counts are put back, and scanpy's note stays.
+    metacells(adata)
 
 
 def test_another_gamma_or_size_walks_nothing_but_other_points_do(adata, tmp_path):

@@ -20,13 +20,26 @@ from nx_walktrap._core.length import LENGTHS
 SPARSE = graphs.planted(6000, 200, 3, 1)
 
 
+def has_mixed(tree, graph):
+    """Whether more merges cost next to nothing than at two steps, where only twins do."""
+    floor = 1e-14 / (2 * sum(weight for *_, weight in graph[1]) or 1) / graph[0]
+    return np.sum(tree.delta_sigma < floor) > np.sum(grow(graph, steps=2).delta_sigma < floor)
+
+
+@pytest.mark.parametrize("G", [nx.grid_2d_graph(20, 20), nx.barabasi_albert_graph(500, 1, 0)])
+def test_a_sparse_graph_takes_a_long_walk(G):
+    best = {steps: walktrap_dendrogram(G, steps=steps).modularities.max() for steps in LENGTHS}
+    assert walktrap_dendrogram(G, steps="auto").steps == max(best, key=best.get) > 4
+
+
 @settings(max_examples=60)
 @given(random_graphs(most=60) | random_graphs(weighted=False, most=60))
 def test_a_small_graph_takes_the_best_length_with_kernels_and_without(graph):
     tree = grow(graph, steps="auto")
     assert_same_tree(tree, grow(graph, steps=tree.steps))
-    shorter = [grow(graph, steps=t).modularities.max() for t in LENGTHS if t <= tree.steps]
-    assert tree.modularities.max() >= max(shorter) - 1e-9
+    for other in (grow(graph, steps=steps) for steps in LENGTHS):
+        if not has_mixed(other, graph):
+            assert tree.modularities.max() >= other.modularities.max() - 1e-9
     with forced("plain"):
         assert grow(graph, steps="auto").steps == tree.steps
 

@@ -2,6 +2,7 @@
 
 import tracemalloc
 
+import anndata
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -11,11 +12,15 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 from support import blobs
 
-from nx_walktrap import Walktrap
-from nx_walktrap._readers.nearest import nearest
+from nx_walktrap import Walktrap, metacells, shared_neighbor_graph
+from nx_walktrap._api.point_graphs import Search
 from nx_walktrap._readers.points import read_points
 
 STORAGES = np.asarray, sparse.csr_array
+
+
+def nearest(points, count, metric, threads):
+    return Search(metric, threads, None).lists(points, count)
 
 
 def by_differences(points, count, metric="sqeuclidean"):
@@ -88,14 +93,47 @@ def test_other_metrics_give_scipys_neighbours(form, metric):
     ).all()
 
 
-def test_a_graph_that_would_not_fit_is_refused_before_it_is_built():
-    points = np.zeros((3000, 5))
-    points[:100] = np.random.default_rng(0).normal(size=(100, 5))
-    Walktrap().fit(points[:50])
+def test_boolean_points_draw_no_warning_from_a_boolean_metric():
+    points = np.random.default_rng(0).random((200, 40)) < 0.3
+    for form in STORAGES:
+        found = nearest(read_points(form(points)), 6, "jaccard", 2)
+        assert (found == by_differences(points, 6, "jaccard")).all()
+
+
+def test_a_callable_metric_gets_sparse_rows_of_sparse_points():
+    def metric(one, other):
+        assert sparse.issparse(one)
+        assert sparse.issparse(other)
+        return abs(one - other).sum()
+
+    points = blobs()[0][:30]
+    found = nearest(read_points(sparse.csr_array(points)), 4, metric, 2)
+    assert (found == by_differences(points, 4, "cityblock")).all()
+
+
+POINTS = np.random.default_rng(0).normal(size=(8000, 5))
+WIDE = sparse.csr_array(sparse.random(3000, 20_000, 1e-3, random_state=np.random.default_rng(0)))
+CELLS = anndata.AnnData(np.ones((8000, 1)), obsm={"X_pca": POINTS})
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **cap: Walktrap(**cap).fit(POINTS[:3000] * (np.arange(3000) < 100)[:, None]),
+        lambda **cap: Walktrap(n_neighbors=2000, **cap).fit(POINTS),
+        lambda **cap: Walktrap(n_neighbors=2000, affinity="nearest_neighbors", **cap).fit(POINTS),
+        lambda **cap: shared_neighbor_graph(POINTS, 2000, **cap),
+        lambda **cap: metacells(CELLS, n_neighbors=2000, **cap),
+        lambda **cap: Walktrap(metric="correlation", **cap).fit(WIDE),
+        lambda **cap: shared_neighbor_graph(WIDE, metric="chebyshev", **cap),
+    ],
+)
+def test_what_would_not_fit_is_refused_before_it_is_built(call):
+    Walktrap().fit(POINTS[:50])
     tracemalloc.start()
     try:
         with pytest.raises(MemoryError, match="max_memory is 20MB"):
-            Walktrap(max_memory="20MB").fit(points)
+            call(max_memory="20MB")
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:
         tracemalloc.stop()

@@ -1,6 +1,7 @@
 """Labelled tables, as people make them. Any warning that a test does not expect is an error."""
 
 import io
+import re
 
 import networkx as nx
 import numpy as np
@@ -227,3 +228,34 @@ def test_a_precomputed_polars_table_may_have_a_column_of_labels():
     table = pl.DataFrame({"node": NAMES} | dict(zip(NAMES, B.T, strict=True)))
     fitted = Walktrap(affinity="precomputed").fit(table)
     assert (fitted.dendrogram_.communities(), fitted.n_features_in_) == (NAMED, 6)
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize(
+    "names", [("source", "target", "weight"), ("from", "to", "calls"), ("u", "v", "w")]
+)
+@pytest.mark.parametrize("repeats", [1, 5])
+def test_the_call_that_a_list_of_edges_is_told_keeps_its_weights(make, names, repeats):
+    rows = [*BARBELL[:6], *[(2, 3, 50 / repeats)] * repeats]
+    df = make({name: list(each) for name, each in zip(names, zip(*rows, strict=True), strict=True)})
+    with pytest.raises(ValueError, match="list of edges") as refusal:
+        walktrap_communities(df)
+    call, weight = re.search(
+        r"pass (nx.*\))(?: with weight='(\w+)')?;", str(refusal.value)
+    ).groups()
+    G = eval(call, {"nx": nx, "df": df})
+    assert walktrap_communities(G, weight or "weight") == [{0, 1}, {2, 3}, {4, 5}]
+
+
+@pytest.mark.parametrize(
+    ("values", "index"),
+    [
+        (B + np.eye(6, k=5), None),
+        (B + np.eye(6, k=5), [0, 1, 2, 3, 4, 5]),
+        (np.triu(B) + np.eye(6, k=-1) / 3, None),
+    ],
+)
+def test_axes_that_are_off_by_one_say_how_they_were_read(values, index):
+    table = pd.DataFrame(values + np.eye(6) / 2, index, range(1, 7))
+    with pytest.warns(WalktrapWarning, match=r"aligned by these labels, as 7 nodes.*to_numpy"):
+        walktrap_communities(table)

@@ -57,8 +57,8 @@ def test_a_bad_entry_is_refused_by_its_place(build, weight):
 
 
 @pytest.mark.parametrize("build", (GRAPHS | MATRICES).values())
-def test_a_negative_weight_suggests_absolute_values(build):
-    with pytest.raises(ValueError, match=r"negative weight -0\.5.*absolute values"):
+def test_a_negative_weight_suggests_clipping_or_absolute_values(build):
+    with pytest.raises(ValueError, match=r"negative weight -0\.5.*clip\(0\).*absolute values"):
         walktrap(build(6, [*TRIANGLES, (2, 3, -0.5)]))
 
 

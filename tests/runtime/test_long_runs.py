@@ -196,3 +196,25 @@ def test_a_cycle_gives_one_tree_in_any_process_on_any_threads():
     """
     lines = [line for threads in (1, 2) for line in run_python(code.format(threads)).splitlines()]
     assert lines == lines[:1] * 4
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+@pytest.mark.parametrize(
+    ("form", "metric"),
+    [("np.asarray", "euclidean"), ("np.asarray", "manhattan"), ("sparse.csr_array", "cosine")],
+)
+def test_a_search_works_in_a_process_that_was_forked_after_one(form, metric):
+    code = f"""
+        import multiprocessing, warnings, numpy as np
+        from scipy import sparse
+        from sklearn.neighbors import NearestNeighbors
+        from nx_walktrap import Walktrap
+        warnings.filterwarnings("ignore", "This process .* is multi-threaded")
+        X = {form}(np.random.default_rng(0).normal(size=(3000, 20)))
+        model = Walktrap(metric={metric!r}, n_jobs=2)
+        expected = model.fit_predict(X)
+        NearestNeighbors().fit(X).kneighbors(X)  # The user's own use of OpenMP.
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            print((pool.apply_async(model.fit_predict, [X]).get(100) == expected).all())
+    """
+    assert run_python(code) == "True"

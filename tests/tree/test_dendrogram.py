@@ -15,7 +15,7 @@ from scipy.cluster import hierarchy
 from sklearn.metrics import adjusted_rand_score
 from support import DATA, as_networkx, grow, random_graphs, run_python
 
-from nx_walktrap import Continuous, Dendrogram, Series, walktrap_dendrogram
+from nx_walktrap import Continuous, Dendrogram, Series, WalktrapWarning, walktrap_dendrogram
 
 ARRAYS = ["merges", "delta_sigma", "modularities", "eta"]
 ANY_GRAPH = random_graphs() | random_graphs(weighted=False)
@@ -214,3 +214,26 @@ def test_the_tree_of_another_graph_with_the_same_degrees_is_refused(G, call):
 def test_a_graphs_own_tree_always_fits_it(graph):
     tree = walktrap_dendrogram(G := as_networkx(*graph))
     assert nx.community.walktrap_communities(G, tree=tree) == tree.communities()
+
+
+@pytest.mark.parametrize(
+    "cut", [{}, {"refine": "nodes"}, {"refine": True}, {"min_size": 3}], ids=str
+)
+@pytest.mark.parametrize("call", ["communities", "overlapping", "stability", "levels"])
+def test_a_tree_whose_cut_has_fallen_apart_is_refused_however_it_is_refined(call, cut):
+    G = nx.barbell_graph(3, 0)
+    tree = walktrap_dendrogram(G)
+    G.remove_edges_from(list(G.edges(0)))
+    with pytest.raises(ValueError, match="does not fit G"):
+        getattr(nx.community, f"walktrap_{call}")(G, tree=tree, **cut)
+
+
+@pytest.mark.parametrize("call", ["", "_communities", "_overlapping", "_stability", "_levels"])
+def test_steps_that_are_not_the_trees_draw_one_warning_in_every_function(call):
+    G, function = nx.barbell_graph(4, 0), getattr(nx.community, f"walktrap{call}")
+    tree = walktrap_dendrogram(G, steps=3)
+    with pytest.warns(WalktrapWarning, match="steps is 7.*steps=3.*leave out steps") as caught:
+        function(G, steps=7, tree=tree)
+    assert len(caught) == 1
+    for steps in (3, 4, "auto"):  # The tree's own, the default, or any.
+        function(G, steps=steps, tree=tree)

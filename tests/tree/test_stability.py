@@ -1,6 +1,7 @@
 import copy
 import io
 import pickle
+import random
 from unittest import mock
 
 import graphs
@@ -189,3 +190,12 @@ def test_the_matching_for_many_communities_is_as_good_as_scipys(seed, k, count, 
     with mock.patch.object(matching, "_MOST_FOR_SCIPY", 0):
         partner = matching.match(*entries)
     assert (len(set(partner)), shared[np.arange(k), partner].sum()) == (k, expected)
+
+
+@pytest.mark.parametrize("method", ["exact", "spectral", "sketch"])
+def test_without_a_seed_the_replicates_follow_pythons_random(method):
+    def run(seed):
+        random.seed(seed)
+        return figures(walktrap_stability(KARATE, replicates=9, method=method))
+
+    assert run(1) == run(1) != run(2)

@@ -10,7 +10,6 @@ from ..merging.state import Ward
 from ..records import Settings
 from ..walks.panel import BYTES_PER_ROW
 from . import blocks, differences, plan, window, work
-from .problem import Plan
 from .survey import LONG_ROWS, Survey
 
 _PATHS = {"vectors": blocks.merge, "table": window.merge, "differences": differences.merge}
@@ -35,13 +34,13 @@ def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, 
     return follow_plan(Survey(run, graph, settings, room), room), "exact"
 
 
-def follow_plan(survey: Survey, room: int, chosen: Plan | None = None) -> Ward:
-    """Run a plan: the one `chosen` for a run without a cluster, or else a new one."""
+def follow_plan(survey: Survey, room: int) -> Ward:
+    """Plan and run. A plan that runs out of memory gives way to one that takes a quarter of it."""
     problem, run = survey.problem, survey.problem.run
     if problem.settings.client and plan.first_pass_work(problem) > _LOCAL_WORK:
-        room, chosen = run.connect(problem.settings.client, room), None
+        room = run.connect(problem.settings.client, room)
     while True:
-        chosen = chosen or plan.choose(survey, room)
+        chosen = plan.choose(survey, room)
         run.warn_if_long(
             chosen.work * work.SECONDS * 2 / run.width, "exact Walktrap", lambda: _remedy(survey)
         )
@@ -52,7 +51,7 @@ def follow_plan(survey: Survey, room: int, chosen: Plan | None = None) -> Ward:
             if not chosen.memory:
                 raise
             run.halt_tasks()
-            room, chosen = chosen.memory // 4, None
+            room = chosen.memory // 4
 
 
 def _remedy(survey: Survey) -> str:

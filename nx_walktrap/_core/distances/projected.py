@@ -13,7 +13,8 @@ from ..walks.transition import Transition
 
 COLUMNS = 2 * WIDTH  # float32 in a lane
 _MOST_SCALE = 1e15  # Keeps the squares of a vertex of vanishing weight within float32.
-_NOISE = 1e-6  # A distance below this share of the vectors' length is rounding, and counts as zero.
+# A distance below this share of the vectors' length is rounding, and counts as zero.
+FLOAT32_NOISE = 1e-6
 _PREFETCHED = 8  # lanes of a vector
 
 
@@ -35,7 +36,7 @@ class Projected(NamedTuple):
                 gap = own - load(self.vectors, other + lane)
                 squares, length = squares + gap * gap, length + own * own
         squared = float(total(squares))
-        return FOUND, squared * self.factor if squared > _NOISE**2 * total(length) else 0.0
+        return FOUND, squared * self.factor if squared > FLOAT32_NOISE**2 * total(length) else 0.0
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Move the mean of `a` towards that of `b`."""

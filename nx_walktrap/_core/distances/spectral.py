@@ -3,7 +3,8 @@
 One more block of w columns, (I - Q Q^T) R, is a sketch of what Q leaves out. The median error of a
 squared distance is then about 1 / sqrt(w) of that remainder. Q grows until this is tiny for a
 sample of short distances, which are walked exactly. Where that would take more work than the exact
-method, or too much memory, the exact method runs instead.
+method, or too much memory, the exact method runs instead. So memory decides at most which of the
+two runs, and never the rank; the threads decide nothing.
 """
 
 import math
@@ -24,7 +25,7 @@ from ..walks.sampling import nearest_neighbours
 from ..walks.walker import Walker
 from . import exact, plan, work
 from .problem import Problem
-from .projected import COLUMNS, Projected, as_source, row_scales
+from .projected import COLUMNS, FLOAT32_NOISE, Projected, as_source, row_scales
 from .survey import Survey
 
 TOLERANCE = 1e-4  # for the median relative error of a merge's cost
@@ -35,6 +36,7 @@ _AIM = TOLERANCE / 2  # for the sample's median, which has an error of its own
 _FINE_AIM, _FINE_SHARE = TOLERANCE / 25, 1 / 2
 _TAIL_AIM = 3e-3  # for nine in ten of the sample, so that no large part of the graph is neglected
 _PAIRS = 64  # in the sample
+_LOST = 0.1  # A distance with this relative error is lost, as near twins' are in float32.
 _ROW_BYTES = 4 * _PAIRS  # beside Q and the walks
 _TRIAL_SHARE, _MOST_SHARE = 0.03, 0.35  # of the exact work: always spent; spent on one block
 
@@ -61,9 +63,10 @@ def claim_memory(run: Run, n: int, m: int, settings: Settings) -> int:
 def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, str]:
     """Build the tree. Return it, and the method that ran."""
     survey = Survey(run, graph, settings, 0)
-    fallback = None if settings.samples else plan.choose(survey, room)
+    one_threads_room = room + run.extra_thread_bytes  # Only the exact method gives each a panel.
+    to_beat = None if settings.samples else plan.choose(survey, one_threads_room).work
     run.drop_workspaces()
-    source, error = _project(survey.problem, room, fallback.work if fallback else None)
+    source, error = _project(survey.problem, one_threads_room, to_beat)
     if source and error > TOLERANCE and settings.samples:
         warn(
             f'with samples={settings.samples}, method="spectral" has a median error of '
@@ -72,7 +75,7 @@ def merge(run: Run, graph: Graph, settings: Settings, room: int) -> tuple[Ward, 
         )
     elif not source or error > TOLERANCE:
         del source
-        return exact.follow_plan(survey, room, fallback), "exact"
+        return exact.follow_plan(survey, room), "exact"
     return merge_stored(run, graph, survey.problem.walk.matrix, source, settings), "spectral"
 
 
@@ -105,10 +108,11 @@ def _project(problem: Problem, room: int, to_beat: float | None) -> tuple[Projec
                 needed = sample.rank_needed(modes, found)
                 if needed <= found:
                     is_cheap = sum(_work(problem, found + width, width)) < fine_work
-                    if found < rank and is_cheap and sample.expected_error > _FINE_AIM:
+                    if found >= n or not is_cheap or sample.expected_error <= _FINE_AIM:
+                        modes.add_remainder(generator)
+                        break
+                    if found < rank:
                         continue
-                    modes.add_remainder(generator)
-                    break
                 if not _is_worth_going_on(problem, found, needed, rank, width, to_beat):
                     log("spectral: gave up at rank %d of about %d", found, needed)
                     return None, math.inf
@@ -161,28 +165,41 @@ def _work(problem: Problem, rank: float, width: int) -> tuple[float, float]:
     return lane * (rank / COLUMNS + _PAIRS / WIDTH) + basis, (lane + distances) * rank / COLUMNS
 
 
+def _differences(problem: Problem, walked: Array, ends: Longs) -> tuple[Array, Floats]:
+    """Walk f(S) D^-1/2 (e_a - e_b) exactly for each pair of rows in (2, pairs) `ends`.
+
+    Return the differences as (n, pairs) unit vectors, and their lengths: 0 for twins.
+    """
+    matrix, count = problem.walk.matrix, ends.shape[1]
+    walker = Walker(problem.run, problem.walk, np.float64)
+    directions, distances = np.zeros((len(walked), count), np.float32), np.zeros(count)
+    for first in range(0, count, WIDTH):
+        a, b = ends[:, first : first + WIDTH]
+        columns, scale = np.arange(len(a)), np.maximum(matrix.scale[a], matrix.scale[b])
+        walker.start[:] = 0
+        walker.start[a, columns] = matrix.scale[a] / scale
+        walker.start[b, columns] = -matrix.scale[b] / scale
+        differences = walker.walk()[:, : len(a)]
+        lengths = np.sqrt(np.einsum("ij,ij->j", differences, differences))
+        is_zero = lengths < NOISE * np.sqrt(np.square(walked[a]).mean(axis=1))
+        distances[first : first + WIDTH] = np.where(is_zero, 0, lengths * scale)
+        directions[:, first : first + WIDTH] = differences / np.maximum(lengths, 1e-300)
+    return directions, distances
+
+
 class _Sample:
-    """Short edges, and their exact differences f(S) D^-1/2 (e_a - e_b), by which Q is judged."""
+    """Short edges, and their exact differences, by which Q is judged."""
 
     def __init__(self, problem: Problem, walked: Array) -> None:
-        matrix = problem.walk.matrix
-        ends: Longs = nearest_neighbours(matrix, walked[:, :COLUMNS], _PAIRS, 1e-10)[0]
-        walker, count = Walker(problem.run, problem.walk, np.float64), ends.shape[1]
-        # What Q has yet to take of each difference, which is scaled to length 1.
-        self._left, self._lengths = np.zeros((len(walked), count), np.float32), np.zeros(count)
-        for first in range(0, count, WIDTH):
-            a, b = ends[:, first : first + WIDTH]
-            columns, scale = np.arange(len(a)), np.maximum(matrix.scale[a], matrix.scale[b])
-            walker.start[:] = 0
-            walker.start[a, columns], walker.start[b, columns] = (
-                matrix.scale[a] / scale,
-                -matrix.scale[b] / scale,
-            )
-            differences = walker.walk()[:, : len(a)]
-            lengths = np.sqrt(np.einsum("ij,ij->j", differences, differences))
-            is_zero = lengths < NOISE * np.sqrt(np.square(walked[a]).mean(axis=1))
-            self._lengths[first : first + WIDTH] = np.where(is_zero, 0, lengths * scale)
-            self._left[:, first : first + WIDTH] = differences / np.maximum(lengths, 1e-300)
+        matrix, lane = problem.walk.matrix, walked[:, :COLUMNS]
+        ends: Longs = nearest_neighbours(matrix, lane, _PAIRS, 1e-10)[0]
+        # That passes over neighbours which float32 cannot tell apart. Only true twins may be.
+        closest = nearest_neighbours(matrix, lane, _PAIRS, -1.0)[0]
+        passed_over = np.flatnonzero(closest[1] != ends[1])
+        no_twins = passed_over[_differences(problem, walked, closest[:, passed_over])[1] > 0]
+        ends[:, no_twins] = closest[:, no_twins]
+        # `_left` is what Q has yet to take of each difference.
+        self._left, self._lengths = _differences(problem, walked, ends)
         self._is_apart, self._ends = self._lengths > 0, ends
         self.expected_error = 1.0
         self._factor = walked.shape[1] ** -0.5  # from the remainder to the error of its sketch
@@ -202,8 +219,15 @@ class _Sample:
         return rank + now * (rank - earlier) / max(then - now, 1e-6)
 
     def error(self, vectors: Array, factor: float) -> float:
-        """Return the median relative error of the finished vectors, their rounding included."""
+        """Return the median relative error of the finished vectors, their rounding included.
+
+        If a tenth of the sample is lost, return the error of that tenth instead.
+        """
         a, b = self._ends[:, self._is_apart]
+        if not len(a):
+            return 0.0
         found = np.square((vectors[:, a] - vectors[:, b]).astype(float)).sum(axis=(0, 2))
-        ratios = found * (factor / self._lengths[self._is_apart]) ** 2
-        return float(np.median(np.abs(ratios - 1))) if len(a) else 0.0
+        found[found <= FLOAT32_NOISE**2 * np.square(vectors[:, a], dtype=float).sum((0, 2))] = 0
+        errors = np.abs(found * (factor / self._lengths[self._is_apart]) ** 2 - 1)
+        middle, tail = np.quantile(errors, [0.5, 0.9])
+        return float(middle if tail < _LOST else tail)

@@ -13,14 +13,15 @@ from .mover import Mover, renumber
 from .passes import Level
 
 _ROUNDS = 3  # of moving nodes and then pieces
-_ATTEMPTS = 20  # after which pinning takes the neighbouring communities too
+_NARROW_ATTEMPTS = 20  # Later attempts pin the neighbouring communities too.
+_MOST_ATTEMPTS = 100  # After so many, the cut stays as it is.
 
 
 def move_single_nodes(mover: Mover, level: Level, cut: Ints) -> Ints:
     """Return better labels than those of `cut`, whose communities must be connected."""
-    is_pinned, attempt = np.zeros(len(cut), bool), 0
-    while True:
-        best, label, attempt = cut, cut.copy(), attempt + 1
+    is_pinned = np.zeros(len(cut), bool)
+    for attempt in range(_MOST_ATTEMPTS):
+        best, label = cut, cut.copy()
         for _ in range(_ROUNDS):
             mover.move(level, label, is_pinned[cut])
             label, is_cut_off = _rehome(mover, level, label, cut)
@@ -33,9 +34,10 @@ def move_single_nodes(mover: Mover, level: Level, cut: Ints) -> Ints:
             return best
         troubled = label < 0 if label.min() < 0 else is_cut_off
         is_pinned[cut[troubled]] = True
-        if attempt > _ATTEMPTS:
+        if attempt >= _NARROW_ATTEMPTS:
             is_near = np.repeat(is_pinned[cut], np.diff(level.start))
             is_pinned[cut[level.neighbour[: level.start[-1]][is_near]]] = True
+    return cut
 
 
 def _rehome(mover: Mover, level: Level, label: Ints, cut: Ints) -> tuple[Ints, Array]:

@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 
+# Every move raises modularity, so moving ends by itself, after a few tries of each node. This many
+# tries of each end it even if rounding should let moves undo one another.
+_MOST_TRIES = 1000
+
 
 class Level(NamedTuple):
     """A graph whose nodes are groups of vertices, by rows. Loops show only in the strengths."""
@@ -70,7 +74,9 @@ def move_nodes(
         held[label[node]] += strength[node]
         filled[label[node]] += size[node]
     head, waiting, empty = 0, n, 0
-    while waiting:
+    for _ in range(_MOST_TRIES * n):
+        if not waiting:
+            break
         node = queue[head]
         head, waiting, is_queued[node] = head + 1 if head + 1 < n else 0, waiting - 1, 0
         if len(is_pinned) and is_pinned[node]:
@@ -113,8 +119,7 @@ def find_homes(level: Level, label: Ints, resolution: float, most: int, scratch:
         if label[node] >= 0:
             held[label[node]] += strength[node]
             filled[label[node]] += size[node]
-    has_moved = True
-    while has_moved:  # A node may touch only others that have no home yet.
+    for _ in range(len(label)):  # A node may touch only others that have no home yet.
         has_moved = False
         for node in range(len(label)):
             count, gain = 0, -math.inf
@@ -134,6 +139,8 @@ def find_homes(level: Level, label: Ints, resolution: float, most: int, scratch:
                 held[label[node]] += strength[node]
                 filled[label[node]] += size[node]
                 has_moved = True
+        if not has_moved:
+            break
 
 
 def weight_inside(level: Level, label: Ints) -> float:

@@ -20,8 +20,11 @@ from nx_walktrap._runtime.lanes import LANE_BYTES, empty_lanes
 from nx_walktrap._runtime.run import Run
 
 _TILE_ROWS = 1024
+_BATCH_BYTES = 2**21  # for the width x width sums of the components that are handled together
 # The error in orthogonality that float32 may keep. With float64, a block is orthogonalised twice.
 _TOLERANCE = 1e-3
+
+_Tiles = list[tuple[int, slice]]  # ranges of rows, each with its component's place in the batch
 
 
 class Modes:
@@ -43,12 +46,8 @@ class Modes:
         self._small = np.flatnonzero(is_small)
         self._unit = self._small - span[is_small, 0]
         large = span[~is_small & (span[:, 0] == np.arange(n))].tolist()
-        self._components = len(large)
-        self._tiles = [
-            (component, slice(row, min(row + _TILE_ROWS, stop)))
-            for component, (first, stop) in enumerate(large)
-            for row in range(first, stop, _TILE_ROWS)
-        ]
+        step = max(_BATCH_BYTES // (8 * width * width), 1)
+        self._batches = [_tiles(large[at : at + step]) for at in range(0, len(large), step)]
 
     @property
     def basis(self) -> Array:
@@ -64,16 +63,21 @@ class Modes:
     def add(self) -> None:
         """Make `next_block` orthonormal and orthogonal to Q, and append it."""
         block, epsilon = self.next_block, float(np.finfo(self._store.dtype).eps)
-        largest = self._add_up(lambda rows: np.einsum("ij,ij->j", block[rows], block[rows]))
-        floors = [(10 * epsilon) ** 2 * each.max() for each in largest]
-        self.remove_from(block)
-        least = self._orthonormalise(block, floors)
-        # Rounding leaves a part of the old columns, of about epsilon |before| / |after|.
-        if block.dtype == np.float64 or any(
-            floor / 100 > _TOLERANCE**2 * each for floor, each in zip(floors, least, strict=True)
-        ):
-            self.remove_from(block)
-            self._orthonormalise(block, [0.25] * len(floors))
+
+        def squares(rows: slice) -> Array:
+            return np.asarray(np.einsum("ij,ij->j", block[rows], block[rows]))
+
+        for tiles in self._batches:
+            floors = [(10 * epsilon) ** 2 * each.max() for each in self._add_up(tiles, squares)]
+            self._remove_in(tiles, block, 0)
+            least = self._orthonormalise(tiles, block, floors)
+            # Rounding leaves a part of the old columns, of about epsilon |before| / |after|.
+            if block.dtype == np.float64 or any(
+                floor / 100 > _TOLERANCE**2 * each
+                for floor, each in zip(floors, least, strict=True)
+            ):
+                self._remove_in(tiles, block, 0)
+                self._orthonormalise(tiles, block, [0.25] * len(floors))
         block[self._small] = 0
         if not self._count:
             block[self._small, self._unit] = 1
@@ -94,13 +98,17 @@ class Modes:
 
     def remove_from(self, vectors: Array, first_block: int = 0) -> None:
         """Subtract Q Q^T from (n, k) `vectors` in place, by modified Gram-Schmidt on the blocks."""
-        for block in self.basis[first_block:]:
-            parts = self._add_up(partial(_product, block, vectors))
-            self._run.each(partial(_subtract, block, parts, vectors), self._tiles, brief=True)
+        for tiles in self._batches:
+            self._remove_in(tiles, vectors, first_block)
         if self._count:
             vectors[self._small] = 0
 
-    def _orthonormalise(self, block: Array, floors: list[float]) -> list[float]:
+    def _remove_in(self, tiles: _Tiles, vectors: Array, first_block: int) -> None:
+        for block in self.basis[first_block:]:
+            parts = self._add_up(tiles, partial(_product, block, vectors))
+            self._run.each(partial(_subtract, block, parts, vectors), tiles, brief=True)
+
+    def _orthonormalise(self, tiles: _Tiles, block: Array, floors: list[float]) -> list[float]:
         """Turn each component's part by its Gram matrix. Return the least eigenvalue that is kept.
 
         A direction whose squared length is below the component's floor is rounding, and is zeroed.
@@ -122,21 +130,31 @@ class Modes:
         def turn(tile: tuple[int, slice]) -> None:
             block[tile[1]] = block[tile[1]] @ grams[tile[0]]
 
-        grams, least = self._add_up(gram), [np.inf] * self._components
-        self._run.each(solve, range(self._components), brief=True)
-        self._run.each(turn, self._tiles, brief=True)
+        grams = self._add_up(tiles, gram)
+        least = [np.inf] * len(grams)
+        self._run.each(solve, range(len(grams)), brief=True)
+        self._run.each(turn, tiles, brief=True)
         return least
 
-    def _add_up(self, term: Callable[[slice], Array]) -> list[Array]:
-        """Sum `term(rows)` over the tiles of each large component."""
+    def _add_up(self, tiles: _Tiles, term: Callable[[slice], Array]) -> list[Array]:
+        """Sum `term(rows)` over the tiles of each component."""
         sums: list[Array] = []
-        terms = self._run.map(lambda tile: term(tile[1]), self._tiles)
-        for (component, _), each in zip(self._tiles, terms, strict=True):
+        terms = self._run.map(lambda tile: term(tile[1]), tiles)
+        for (component, _), each in zip(tiles, terms, strict=True):
             if component == len(sums):
                 sums.append(each)
             else:
                 sums[-1] += each
         return sums
+
+
+def _tiles(components: list[list[int]]) -> _Tiles:
+    """Cut up some components, each given as its first row and the row after its last."""
+    return [
+        (component, slice(row, min(row + _TILE_ROWS, stop)))
+        for component, (first, stop) in enumerate(components)
+        for row in range(first, stop, _TILE_ROWS)
+    ]
 
 
 def _product(block: Array, vectors: Array, rows: slice) -> Array:

@@ -15,6 +15,10 @@ from ..graph import Graph, build_graph
 from ..records import Edges
 from .transition import Transition, add_neighbours, build_transition
 
+# Each row's token is below 2**_TOKEN_BITS, so that a sum over 2**30 rows fits in 64 bits. Rows
+# whose sums collide are compared entry by entry, so a collision can only leave twins unfolded.
+_TOKEN_BITS = 32
+
 
 class Twins(NamedTuple):
     """The classes of twins; most have one vertex."""
@@ -33,15 +37,14 @@ def fold_twins(graph: Graph, matrix: Transition) -> Twins:
     degree[matrix.row_of] = graph.degree
     # Hash each set of neighbours as a sum of random tokens. Non-adjacent twins have the same set
     # without themselves, and adjacent twins with themselves.
-    tokens, around = np.random.default_rng(0).integers(2**32, size=n), np.zeros(n, np.int64)
+    tokens = np.random.default_rng(0).integers(2**_TOKEN_BITS, size=n)
+    around = np.zeros(n, np.int64)
     add_neighbours(matrix, tokens, around)
-    rows, leader, inner = (
-        _Rows(matrix, graph.weight, degree),
-        np.arange(n, dtype=np.int32),
-        np.zeros(n),
-    )
-    for signature in (around - tokens, around):
-        _confirm(rows, signature, signature.argsort(), leader, inner)
+    rows = _Rows(matrix, graph.weight, degree)
+    leader = np.arange(n, dtype=np.int32)
+    inner = np.zeros(n)
+    for are_adjacent, signature in ((False, around - tokens), (True, around)):
+        _confirm(rows, are_adjacent, signature, signature.argsort(), leader, inner)
 
     is_leader = leader == np.arange(n)
     if is_leader.all():
@@ -75,11 +78,13 @@ class _Rows(NamedTuple):
 
 
 @kernel
-def _confirm(rows: _Rows, signature: Longs, order: Longs, leader: Ints, inner: Floats) -> None:
-    """Let each row follow the first with its signature, if they are twins of one component.
+def _confirm(
+    rows: _Rows, are_adjacent: bool, signature: Longs, order: Longs, leader: Ints, inner: Floats
+) -> None:
+    """Let each row follow the first with its signature, if they are twins of the kind asked for.
 
-    `inner` gets the chance of a step between them. Adjacent and non-adjacent twins never share a
-    class, so the two calls cannot conflict.
+    `inner` gets the chance of a step between them. No row has both an adjacent and a non-adjacent
+    twin, so a leader of one kind never follows a row in the call for the other.
     """
     first, span = 0, rows.matrix.span
     while first < len(order):
@@ -88,7 +93,7 @@ def _confirm(rows: _Rows, signature: Longs, order: Longs, leader: Ints, inner: F
             stop, other = stop + 1, min(other, order[stop])
         for row in order[first:stop]:
             if row != other and span[row, 0] == span[other, 0]:
-                between = _step_between(rows, row, other)
+                between = _step_between(rows, row, other, are_adjacent)
                 if between >= 0:
                     leader[row] = other
                     inner[other] = max(inner[other], between)
@@ -96,16 +101,17 @@ def _confirm(rows: _Rows, signature: Longs, order: Longs, leader: Ints, inner: F
 
 
 @helper
-def _step_between(rows: _Rows, a: int, b: int) -> float:
-    """Return the chance of stepping from twin `a` to twin `b`, or -1 if they are not twins."""
+def _step_between(rows: _Rows, a: int, b: int, are_adjacent: bool) -> float:
+    """Return the chance of stepping from `a` to `b`, or -1 if they are not such twins."""
     matrix = rows.matrix
-    i, j, between = matrix.start[a], matrix.start[b], 0.0
+    i, j = matrix.start[a], matrix.start[b]
+    between, has_edge = 0.0, False
     if not _equal(matrix.value[matrix.diagonal[a]], matrix.value[matrix.diagonal[b]]):
         return -1.0
     while True:
         while i < matrix.start[a + 1] and (matrix.column[i] == a or matrix.column[i] == b):
             if matrix.column[i] == b:
-                between = rows.weight[matrix.pair[i]] / rows.degree[a]
+                between, has_edge = rows.weight[matrix.pair[i]] / rows.degree[a], True
             i += 1
         while j < matrix.start[b + 1] and (matrix.column[j] == a or matrix.column[j] == b):
             j += 1
@@ -116,7 +122,7 @@ def _step_between(rows: _Rows, a: int, b: int) -> float:
         if matrix.column[i] != matrix.column[j] or not _equal(from_a, from_b):
             return -1.0
         i, j = i + 1, j + 1
-    if i < matrix.start[a + 1] or j < matrix.start[b + 1]:
+    if i < matrix.start[a + 1] or j < matrix.start[b + 1] or has_edge != are_adjacent:
         return -1.0
     return between if between == 0 or _equal(rows.degree[a], rows.degree[b]) else -1.0
 

@@ -103,15 +103,21 @@ def test_the_full_rank_gives_the_exact_costs(graph):
     )
 
 
-def test_a_given_rank_is_refused_early_or_keeps_within_the_cap_that_it_asks_for():
-    options = {"method": "spectral", "samples": 1000}
+@pytest.mark.filterwarnings("ignore:with samples=")
+@pytest.mark.parametrize(("components", "samples"), [(1, 1000), (150, 256)])
+def test_a_given_rank_is_refused_early_or_keeps_within_the_cap_that_it_asks_for(
+    components, samples
+):
+    piece = MATRIX if components == 1 else graphs.planted(300, 300, 6, 0).to_matrix()
+    matrix = sparse.block_diag([piece] * components, "csr")
+    options = {"method": "spectral", "samples": samples}
     with pytest.raises(MemoryError, match="fewer samples") as refusal:
-        walktrap_dendrogram(MATRIX, max_memory=460 * 3000 + 86 * MATRIX.nnz, **options)
+        walktrap_dendrogram(matrix, max_memory=460 * matrix.shape[0] + 86 * matrix.nnz, **options)
     cap = float(re.search(r"at least (\S+)MB,", str(refusal.value))[1]) * 1e6
     tracemalloc.start()
     try:
-        walktrap_dendrogram(MATRIX, max_memory=cap, **options)
-        assert tracemalloc.get_traced_memory()[1] < cap + 8 * MATRIX.nnz  # and the edges' copy
+        walktrap_dendrogram(matrix, max_memory=cap, **options)
+        assert tracemalloc.get_traced_memory()[1] < cap + 8 * matrix.nnz  # and the edges' copy
     finally:
         tracemalloc.stop()
 
@@ -123,3 +129,41 @@ def test_the_warning_of_a_long_run_names_the_method_that_suits(graph, method, mo
     monkeypatch.setattr(warnings, "_LONG_SECONDS", 0)
     with pytest.raises(WalktrapWarning, match=f'method="{method}"'):
         walktrap_dendrogram(graph)  # Here, warnings are errors.
+
+
+def nearly_equal_cliques(count, size, spread):
+    half = sparse.triu(nx.to_scipy_sparse_array(nx.ring_of_cliques(count, size), dtype=float))
+    half.data += spread * np.random.default_rng(0).random(half.nnz)
+    return sparse.csr_array(half + half.T)
+
+
+@pytest.mark.parametrize("spread", [1e-6, 1e-3, 0.1])
+@pytest.mark.parametrize("is_alone", [True, False])
+def test_near_twins_that_float32_cannot_tell_apart_are_not_taken_for_twins(spread, is_alone):
+    matrix = nearly_equal_cliques(30, 80, spread)
+    matrix = matrix if is_alone else sparse.block_diag([matrix, MATRIX], "csr")
+    tree = walktrap_dendrogram(matrix, method="spectral")
+    assert np.mean(tree.delta_sigma == 0) < 0.01
+
+
+def test_a_given_rank_reports_the_error_of_near_twins():
+    with pytest.warns(WalktrapWarning, match="error of 1 in its distances"):
+        walktrap_dendrogram(nearly_equal_cliques(30, 80, 1e-3), method="spectral", samples=64)
+
+
+def test_threads_change_nothing_and_a_cap_only_whether_it_runs():
+    matrix = shared_neighbor_graph(POINTS, 10)
+    expected = {
+        method: walktrap_dendrogram(matrix, method=method) for method in ("exact", "spectral")
+    }
+    ran = set()
+    for megabytes in [28, 30, 31, 32, 33, 34, 36, 45]:
+        one, four = (
+            walktrap_dendrogram(matrix, method="spectral", max_memory=megabytes * 1e6, n_jobs=n)
+            for n in (1, 4)
+        )
+        assert one.method == four.method
+        assert_same_tree(one, expected[one.method])
+        assert_same_tree(four, expected[one.method])
+        ran.add(one.method)
+    assert ran == set(expected)
