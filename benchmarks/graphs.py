@@ -196,6 +196,10 @@ def make(source):
     if isinstance(source, Path):
         return load(source)
     kind, *sizes = source.split()
+    if kind == "heterogeneous":  # The paper's, with a modularity in per cent.
+        from paper_graphs import heterogeneous
+
+        return heterogeneous(int(sizes[0]), 0.42, (3, 9), 2.1, int(sizes[1]) / 100)
     return shared(*sizes) if kind == "shared" else GENERATORS[kind](*map(int, sizes))
 
 

@@ -95,16 +95,14 @@ class _Hierarchy(NamedTuple):
         return order.argsort()[pairs[order[n:] - n]]
 
     def as_clustering(self):
+        from nx_walktrap._cuts.criteria import best_level
+        from nx_walktrap._cuts.edges import modularity_terms
+        from nx_walktrap._cuts.subtrees import label_vertices
         from nx_walktrap._readers.igraph import read_igraph
-        from nx_walktrap._tree import cuts, leaf_order
 
         merges, edges = self.by_height(), read_igraph(self.graph, self.weights, None)[0]
-        kept = np.arange(len(merges)) < cuts.best_level(
-            *leaf_order.modularity_terms(merges, edges), 1
-        )
-        return igraph.VertexClustering(
-            self.graph, cuts.label_vertices(edges.n, merges, kept).tolist()
-        )
+        kept = np.arange(len(merges)) < best_level(*modularity_terms(merges, edges), 1)
+        return igraph.VertexClustering(self.graph, label_vertices(edges.n, merges, kept).tolist())
 
 
 def unpack_baseline(commit):
@@ -127,20 +125,31 @@ def leiden(graph, weights):
 
 
 def measure(call, source, timeout=7200, repeats=REPEATS, **options):
-    """Run `call(graph, weights, **options)` on an igraph graph; None if it is too slow or dies.
+    """Run `call(graph, weights, **options)` on an igraph graph; None if it is too slow or dies."""
 
-    Suites share their measurements: each is taken once in a run.
-    """
-    words = [call.__name__, graphs.name_of(source), *sorted(f"{k}={v}" for k, v in options.items())]
-    if call is baseline and not BASELINE.exists():
-        return None
-    file = STORE / " ".join(words)
-    if not file.exists():
+    def take():
         result = _measure(call, source, timeout, repeats, options)
         if result and result.compiled:  # The kernel is on disk now.
             result = _measure(call, source, timeout, repeats, options)
-        file.write_bytes(pickle.dumps(result))
-    return pickle.loads(file.read_bytes())
+        return result
+
+    words = [call.__name__, graphs.name_of(source), *sorted(f"{k}={v}" for k, v in options.items())]
+    return _once(words, timeout, call is baseline, take)
+
+
+def _once(words, timeout, is_baseline, take):
+    """Take a measurement once in a run, however many suites ask for it.
+
+    One that was too slow is taken again if it is given longer.
+    """
+    if is_baseline and not BASELINE.exists():
+        return None
+    file = STORE / " ".join(map(str, words))
+    result, given = pickle.loads(file.read_bytes()) if file.exists() else (None, 0)
+    if result is None and given < timeout:
+        result = take()
+        file.write_bytes(pickle.dumps((result, timeout)))
+    return result
 
 
 def _measure(call, source, timeout, repeats, options):
@@ -164,26 +173,22 @@ def _measure(call, source, timeout, repeats, options):
 
 
 def in_new_process(function, *arguments, is_baseline=False, timeout=7200):
-    """Return `function(*arguments)`, from this checkout or from the baseline; None if too slow.
+    """Return `function(*arguments)`, from this checkout or from the baseline; None if too slow."""
 
-    Suites share these results too.
-    """
-    if is_baseline and not BASELINE.exists():
-        return None
-    file = STORE / " ".join(map(str, [function.__name__, *arguments, *["baseline"] * is_baseline]))
-    if not file.exists():
-        result = None
+    def take():
         with (
             mock.patch.object(sys, "path", [str(BASELINE)] * is_baseline + sys.path),
             ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
         ):
             process = psutil.Process(pool.submit(os.getpid).result())
             try:
-                result = pool.submit(function, *arguments).result(timeout)
+                return pool.submit(function, *arguments).result(timeout)
             except TimeoutError:
                 process.kill()
-        file.write_bytes(pickle.dumps(result))
-    return pickle.loads(file.read_bytes())
+                return None
+
+    words = [function.__name__, *arguments, *["baseline"] * is_baseline]
+    return _once(words, timeout, is_baseline, take)
 
 
 def _work(sender, call, source, repeats, options):

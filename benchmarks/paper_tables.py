@@ -9,9 +9,10 @@ from long_runs import WEB_OPTIONS
 from measure import igraph_walktrap, measure, ours
 from report import table
 
-from nx_walktrap._arguments.settings import read_settings
 from nx_walktrap._core.build import build_tree
+from nx_walktrap._core.records import Recipe
 from nx_walktrap._readers import read
+from nx_walktrap._runtime.resources import Resources
 
 TABLE_1 = {
     "edges, m": "47,000",
@@ -35,7 +36,7 @@ TABLE_2 = {
 def count_distances(graph):
     """Return a column of Table 1. Rows that we have no mode for are counted on the strict tree."""
     _, edges = read(graph.to_matrix(), "weight")
-    default, strict = (build_tree(edges, read_settings(5, {"strict": s})) for s in (False, True))
+    default, strict = (build_tree(edges, Recipe(5, strict=s), Resources()) for s in (False, True))
     n, m = graph.n, len(graph.edges)
     neighbours = {node: set(row) for node, row in graph.to_networkx().adj.items()}
     heights, updated, one_sided = [0] * n, 0, 0

@@ -8,18 +8,18 @@ from measure import timed
 from report import ratio, seconds, table
 
 from nx_walktrap import precompile, walktrap_dendrogram
-from nx_walktrap._core.distances import plan, work
+from nx_walktrap._core.distances import offers, plan, work
 
 
 def without(is_it):
-    offers = plan._offers
+    apply_rules = plan._apply_rules
     return mock.patch.object(
-        plan, "_offers", lambda *given: [p for p in offers(*given) if not is_it(p)]
+        plan, "_apply_rules", lambda *given: [p for p in apply_rules(*given) if not is_it(p)]
     )
 
 
 def without_vectors():
-    return mock.patch.object(plan, "_stored_vectors", return_value=None)
+    return mock.patch.object(offers, "stored_vectors", return_value=[])
 
 
 # A path, a graph that it suits, the cap, and how to take the path away.
@@ -31,19 +31,19 @@ CASES = [
         "slow modes",
         "shared generated 6000 20",
         "370MB",
-        lambda: mock.patch.object(plan, "_MOST_MODE_BLOCKS", 0),
+        lambda: mock.patch.object(offers, "_MOST_MODE_BLOCKS", 0),
     ),
     (
         "late steps",
         "snn 10000",
         None,
-        lambda: mock.patch.object(plan, "_LATE_STEP_ENTRIES", 10**12),
+        lambda: mock.patch.object(offers, "_LATE_STEP_ENTRIES", 10**12),
     ),
     (
         "BLAS",
         "correlations 2000",
         None,
-        lambda: mock.patch.object(plan, "_dense", return_value=None),
+        lambda: mock.patch.object(offers, "_dense", return_value=None),
     ),
     ("differences", "grid 100000", "165MB", lambda: without(lambda p: p.path == "differences")),
 ]

@@ -50,13 +50,20 @@ def large_graphs(title, sources):
 
 def special_graphs():
     def row(source, least, **options):
-        before, mine = (measure(call, source, repeats=2, **options) for call in (baseline, ours))
+        before, mine = (measure(call, source, **options) for call in (baseline, ours))
         figures = seconds(mine.seconds), size(mine.extra), versus(before, mine, least)
         return [source, options.get("steps", 4), f"{mine.size[1]:,}", *figures]
 
-    rows = row("correlations 4000", 1), row("dense_planted 30000", 0.67, steps=2)
+    def rows():
+        yield row("correlations 4000", 1)
+        yield row("dense_planted 30000", 0.9, steps=2)
+        # These are to stay within 1.1 times the time of version 0.2, as the baseline d24168b.
+        yield row("small_world 20000", 0.91)
+        yield row("heterogeneous 30000 30", 0.91, steps=5)
+        yield row("heterogeneous 30000 50", 0.91, steps=5)
+
     header = ["graph", "steps", "edges", "time", "memory", "on the baseline"]
-    table("Dense graphs and short walks", header, rows)
+    table("Dense graphs, short walks and mixed walks", header, rows())
 
 
 def small_graphs(files):

@@ -58,16 +58,16 @@ __all__ = [
 
 _HOMES = {
     "precompile": "._api.precompile",
-    "Continuous": "._arguments.steps",
-    "Series": "._arguments.steps",
+    "Continuous": "._core.steps",
+    "Series": "._core.steps",
     "WalktrapWarning": "._runtime.warnings",
-    "Stability": "._tree.stability",
-    "Levels": "._tree.levels",
+    "Stability": "._results.stability",
+    "Levels": "._results.levels",
     "metacells": "._api.metacells",
     "Walktrap": "._api.estimator",
     "cluster_anndata": "._api.anndata",
     "shared_neighbor_graph": "._api.points",
-    "Dendrogram": "._tree.dendrogram",
+    "Dendrogram": "._results.dendrogram",
     "cluster_walktrap_py": "._api.igraph",
     "patch_igraph": "._api.igraph",
     "unpatch_igraph": "._api.igraph",
@@ -91,11 +91,11 @@ if TYPE_CHECKING:
     )
     from ._api.points import shared_neighbor_graph
     from ._api.precompile import precompile
-    from ._arguments.steps import Continuous, Series
+    from ._core.steps import Continuous, Series
+    from ._results.dendrogram import Dendrogram
+    from ._results.levels import Levels
+    from ._results.stability import Stability
     from ._runtime.warnings import WalktrapWarning
-    from ._tree.dendrogram import Dendrogram
-    from ._tree.levels import Levels
-    from ._tree.stability import Stability
 else:
 
     def __getattr__(name: str) -> object:

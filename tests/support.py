@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram
+from nx_walktrap._arguments.reading import read_recipe, read_resources
 from nx_walktrap._core import build, compiled
 from nx_walktrap._core.distances import plan, survey
 from nx_walktrap._core.distances.problem import Plan, Table
@@ -68,6 +69,15 @@ ADAPTERS = GRAPHS | MATRICES
 
 def grow(graph, **options):
     return walktrap_dendrogram(as_networkx(*graph), **options)
+
+
+def core_tree(edges, **options):
+    """Run the core on edges that have been read."""
+    return build.build_tree(edges, read_recipe(options), read_resources(options))
+
+
+def as_bytes(size):
+    return read_resources({"max_memory": size}).max_memory
 
 
 def igraph_merges(n, edges, steps=4):

@@ -11,7 +11,8 @@ from support import files_in
 import nx_walktrap
 
 PACKAGE = Path(nx_walktrap.__file__).parent
-LAYERS = ["_api", "_tree", "_readers", "_arguments", "_core", "_runtime"]
+LAYERS = ["_api", "_cells", "_pipeline", "_results", "_pictures", "_cuts", "_partitions", "_points"]
+LAYERS += ["_readers", "_arguments", "_core", "_runtime"]
 
 
 def path_of(name):

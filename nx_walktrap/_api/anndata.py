@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
-from scipy import sparse
-
-from nx_walktrap._arguments.checks import as_flag, as_integer, check_choice
 from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion, Options, Refine
-from nx_walktrap._arguments.settings import read_settings
+from nx_walktrap._cells import lookup
+from nx_walktrap._cells.adjacency import among_cells
+from nx_walktrap._cells.restriction import Restriction
+from nx_walktrap._cells.writing import as_categorical, storable
+from nx_walktrap._core.records import Recipe
+from nx_walktrap._pipeline.request import read_request
+from nx_walktrap._pipeline.stages import cluster
+from nx_walktrap._points.neighbor_graphs import WEIGHTINGS
+from nx_walktrap._points.search import read_search
 from nx_walktrap._readers import read
-from nx_walktrap._readers.frame import as_table, in_memory
-from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS
-from nx_walktrap._runtime.arrays import Array, Longs
-from nx_walktrap._tree.partition import partition, read_cut
+from nx_walktrap._readers.frame import in_memory
+from nx_walktrap._runtime.checks import as_flag, as_integer, check_choice
 
-from . import cells
-from .clustering import check_count, grow
-from .point_graphs import read_search
 from .points import Weighting
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-    from nx_walktrap._arguments.steps import Steps
+    from nx_walktrap._core.steps import Steps
 
 
 @documented
@@ -133,108 +131,48 @@ def cluster_anndata(
     >>> adata.obs["walktrap"].tolist()
     ['1', '1', '1', '0', '0', '0', '0']
     """
+    request = read_request(locals())
     copy = as_flag(copy, "copy", "True or False")
-    cells.check_cells(adata, key_added, "cluster_anndata", takes_mudata=True, copy=copy)
-    cells.check_names(neighbors_key=neighbors_key, obsp=obsp, use_rep=use_rep)
-    settings = read_settings(steps, options)
-    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
+    lookup.check_cells(adata, key_added, "cluster_anndata", takes_mudata=True, copy=copy)
+    lookup.check_names(neighbors_key=neighbors_key, obsp=obsp, use_rep=use_rep)
     weight = "weight" if as_flag(use_weights, "use_weights", "True or False") else None
     k = as_integer(n_neighbors, "n_neighbors", "a positive integer", 1)
     source: dict[str, Any] = {"neighbors_key": neighbors_key, "obsp": obsp, "use_rep": use_rep}
     given = [name for name, each in ({"adjacency": adjacency} | source).items() if each is not None]
     if len(given) > 1:
         raise ValueError(f"{' and '.join(given)} each say where the graph comes from: give one")
-    restriction = None if restrict_to is None else _Restriction(adata, restrict_to)
+    restriction = None if restrict_to is None else Restriction(adata, restrict_to)
     chosen = restriction.chosen if restriction else None
     if use_rep is not None:
         check_choice(weighting, "weighting", WEIGHTINGS)
         source |= {"n_pcs": n_pcs, "n_neighbors": k, "metric": metric, "weighting": weighting}
-        search = read_search(metric, settings.n_jobs, settings.max_memory)
-        matrix = search.shared_graph(cells.cell_points(adata, use_rep, n_pcs, chosen), k, weighting)
+        search = read_search(metric, request.resources)
+        matrix = search.shared_graph(
+            lookup.cell_points(adata, use_rep, n_pcs, chosen), k, weighting
+        )
     elif (n_pcs, k, metric, weighting) != (None, 10, "euclidean", "rank"):
         raise ValueError(
             "n_pcs, n_neighbors, metric and weighting need points to work on, such as "
             'use_rep="X_pca"'
         )
     elif adjacency is None:
-        matrix = _among(cells.stored_graph(adata, neighbors_key, obsp, bool(weight)), adata, chosen)
+        matrix = among_cells(
+            lookup.stored_graph(adata, neighbors_key, obsp, bool(weight)), adata, chosen
+        )
     else:
-        matrix = _among(in_memory(adjacency), adata, chosen)
-    nodes, edges = read(matrix, weight, settings.max_memory)
+        matrix = among_cells(in_memory(adjacency), adata, chosen)
+    nodes, edges = read(matrix, weight, request.resources.max_memory)
     del matrix
-    check_count(cut, edges)
-    tree = grow(nodes, edges, settings)
-    labels = partition(tree, edges, cut, settings)
+    tree, labels = cluster(nodes, edges, request)
 
-    method = {name: options.get(name) for name in ("strict", "method", "samples", "seed")}
-    parameters = source | {"use_weights": use_weights, "steps": tree.steps} | cut._asdict() | method
+    recipe = {name: options.get(name) for name in Recipe._fields} | {"steps": tree.steps}
+    parameters = source | {"use_weights": use_weights} | request.cut._asdict() | recipe
     if copy:
         adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
     key_added += "_R" if restriction and key_added == "walktrap" else ""
-    adata.obs[key_added] = (
-        restriction.rename(labels) if restriction else cells.as_categorical(labels)
-    )
-    adata.uns[key_added] = {"params": cells.storable(parameters)}
+    adata.obs[key_added] = restriction.rename(labels) if restriction else as_categorical(labels)
+    adata.uns[key_added] = {"params": storable(parameters)}
     return adata if copy else None
 
 
 cluster_anndata.__module__ = "nx_walktrap"
-
-
-def _among(matrix: Any, adata: AnnData, chosen: Array | None) -> Any:
-    """Check that a graph is one of the cells, in their order, and keep the `chosen` ones."""
-    if table := as_table(matrix):
-        matrix = cells.in_order_of_cells(table, adata)
-    if (shape := getattr(matrix, "shape", None)) != (adata.n_obs, adata.n_obs):
-        found = f"its shape is {shape}" if shape else f"it is a {type(matrix).__name__}"
-        raise ValueError(
-            f"adjacency must be a matrix of {adata.n_obs:,} cells by as many, but {found}"
-        )
-    if not sparse.issparse(matrix):
-        matrix = np.asanyarray(matrix)
-        return matrix if chosen is None else matrix[np.ix_(chosen, chosen)]
-    return matrix if chosen is None else matrix.tocsr()[chosen][:, chosen]
-
-
-class _Restriction:
-    """The cells that `restrict_to` chooses, and the names that scanpy gives their clusters."""
-
-    def __init__(self, adata: AnnData, restrict_to: Any) -> None:
-        if not (isinstance(restrict_to, tuple | list) and len(restrict_to) == 2):
-            raise TypeError(
-                'restrict_to must be a column of obs and some of its values, such as ("walktrap", '
-                f'["0", "3"]), not {restrict_to!r}'
-            )
-        key, values = restrict_to
-        column = cells.annotation(adata, key, "restrict_to")
-        self._names = np.array(column.astype(str), object)
-        self._names[np.asarray(column.isna())] = None
-        self._values = [
-            str(value)
-            for value in (
-                [values] if np.ndim(values) == 0 and not isinstance(values, set) else values
-            )
-        ]
-        present = set(self._names) - {None}
-        if not self._values or not present.issuperset(self._values):
-            raise ValueError(
-                f"restrict_to names {self._values}, but the cells of obs[{key!r}] have only "
-                f"{sorted(present, key=_natural)[:50]}"
-            )
-        self.chosen: Array = np.isin(self._names.astype(str), self._values) & np.asarray(
-            column.notna()
-        )
-
-    def rename(self, labels: Longs) -> Any:
-        """Label all cells, given the chosen ones' clusters."""
-        import pandas as pd
-
-        names, prefix = self._names.copy(), "-".join(self._values)
-        names[self.chosen] = [f"{prefix},{label}" for label in labels.tolist()]
-        categories = sorted(set(names) - {None}, key=_natural)
-        return pd.Categorical(names, pd.Index(categories, dtype=object))
-
-
-def _natural(name: str) -> list[Any]:
-    """Sort "2" before "10"."""
-    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d+)", name))]

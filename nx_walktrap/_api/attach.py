@@ -14,7 +14,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-PACKAGE, BACKEND = "nx_walktrap", "walktrap"
+PACKAGE = "nx_walktrap"
+BACKEND = "walktrap"
 FUNCTIONS = (
     "walktrap",
     "walktrap_assign",

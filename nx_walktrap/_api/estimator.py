@@ -2,44 +2,38 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Any, Self, get_args
 
 import numpy as np
 from scipy import sparse
 
-from nx_walktrap._arguments.checks import as_integer, check_choice
 from nx_walktrap._arguments.docstrings import documented
-from nx_walktrap._arguments.options import Criterion, Options, Refine
-from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.records import Settings, check_size
-from nx_walktrap._readers import read
+from nx_walktrap._arguments.options import Criterion, MethodName, Refine
+from nx_walktrap._arguments.reading import read_resources
+from nx_walktrap._core.records import Edges
+from nx_walktrap._pipeline.request import Request, read_request
+from nx_walktrap._pipeline.stages import cluster
+from nx_walktrap._points.affinity import Affinity, Fitted, count_votes, fit_graph
+from nx_walktrap._points.precomputed import in_fitted_order, read_rows
+from nx_walktrap._points.reading import read_points
 from nx_walktrap._readers.frame import as_table, in_memory, unwrap
 from nx_walktrap._readers.labels import match_exactly, match_loosely
-from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS, nearest_neighbors
-from nx_walktrap._readers.points import read_points
-from nx_walktrap._readers.table import align
+from nx_walktrap._results import numpy_names
 from nx_walktrap._runtime.arrays import Floats, Longs
+from nx_walktrap._runtime.checks import as_integer, check_choice
 from nx_walktrap._runtime.extras import needs
 from nx_walktrap._runtime.warnings import warn
-from nx_walktrap._tree import numpy_names
-from nx_walktrap._tree.partition import partition, read_cut
 
-from .clustering import grow
-from .point_graphs import read_search
 from .points import Weighting
-from .votes import in_fitted_order, most_similar, nearest_stored, read_rows
 
 if TYPE_CHECKING:
-    from nx_walktrap._arguments.steps import Steps
+    from nx_walktrap._core.steps import Steps
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
 except ImportError:  # So that `from nx_walktrap import *` works. Making a Walktrap says why not.
     BaseEstimator, ClusterMixin = type("BaseEstimator", (), {}), type("ClusterMixin", (), {})
 
-Affinity = Literal[
-    "shared_neighbors", "nearest_neighbors", "precomputed", "precomputed_nearest_neighbors"
-]
 # Format 1 has no number, no `metric`, and nothing to predict with. Format 2 has no
 # "column_vertices" among what was fitted, and sparse points as a matrix.
 _FORMAT = 3
@@ -127,7 +121,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         n_jobs: int | None = None,
         max_memory: int | float | str | None = None,
         progress: bool | None = None,
-        method: Literal["exact", "spectral", "sketch", "sample"] = "exact",
+        method: MethodName = "exact",
         samples: int | None = None,
         seed: Any = None,
         client: Any = None,
@@ -136,12 +130,26 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         numpy_names.remove()
         with needs("sklearn", "scikit-learn", "Walktrap"):
             from sklearn.utils.validation import validate_data  # noqa: F401 - From version 1.6.
-        self.n_clusters, self.n_neighbors, self.weighting = n_clusters, n_neighbors, weighting
-        self.affinity, self.metric, self.steps, self.criterion = affinity, metric, steps, criterion
-        self.resolution, self.max_size, self.min_size = resolution, max_size, min_size
-        self.refine, self.strict, self.n_jobs, self.max_memory = refine, strict, n_jobs, max_memory
-        self.progress, self.method, self.samples = progress, method, samples
-        self.seed, self.client, self.random_state = seed, client, random_state
+        self.n_clusters = n_clusters
+        self.n_neighbors = n_neighbors
+        self.weighting = weighting
+        self.affinity = affinity
+        self.metric = metric
+        self.steps = steps
+        self.criterion = criterion
+        self.resolution = resolution
+        self.max_size = max_size
+        self.min_size = min_size
+        self.refine = refine
+        self.strict = strict
+        self.n_jobs = n_jobs
+        self.max_memory = max_memory
+        self.progress = progress
+        self.method = method
+        self.samples = samples
+        self.seed = seed
+        self.client = client
+        self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Cluster the rows of X.
@@ -177,69 +185,41 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         >>> Walktrap(n_neighbors=2).fit([[0], [1], [2], [10], [11], [12]]).n_clusters_
         2
         """
-        options = {name: getattr(self, name) for name in Options.__annotations__}
-        options["seed"] = self.random_state if self.seed is None else self.seed
-        settings, count = read_settings(self.steps, options), self.n_clusters
-        if count is not None:
-            as_integer(count, "n_clusters", "a positive integer or None", 1)
-        try:
-            cut = read_cut(
-                count, self.criterion, self.resolution, self.max_size, self.min_size, self.refine
-            )
-        except ValueError as error:
-            raise ValueError(str(error).replace("n_communities", "n_clusters")) from None
-        matrix, fitted = self._similarities(X, settings)
-        nodes, edges = read(matrix, "weight", settings.max_memory)
-        nodes = fitted.pop("nodes", nodes)
-        del matrix
-        if count is not None:
-            if count > edges.n:
-                raise ValueError(f"n_clusters={count} is more than the points: n_samples={edges.n}")
-            if count < (components := edges.count_components()):
-                more = "" if self.affinity == "precomputed" else "; more n_neighbors may join them"
-                warn(
-                    f"n_clusters is {count}, but the graph has {components} components, which "
-                    f"never merge, so they are the clusters{more}"
-                )
-                cut = cut._replace(n_communities=components)
-        self.dendrogram_ = grow(nodes, edges, settings)
-        self.labels_ = partition(self.dendrogram_, edges, cut, settings)
-        self.n_clusters_, self._fitted = int(self.labels_.max()) + 1, fitted
+        request = self._read_request()
+        check_choice(self.affinity, "affinity", get_args(Affinity))
+        X = self._validate(X, self.affinity, reset=True)
+        fitted = Fitted(self.affinity, self.metric, self.n_neighbors)
+        nodes, edges, fitted = fit_graph(X, fitted, self.weighting, request.resources)
+        if (count := request.cut.n_communities) is not None:
+            count = self._feasible(count, edges)
+            request = request._replace(cut=request.cut._replace(n_communities=count))
+        self.dendrogram_, self.labels_ = cluster(nodes, edges, request)
+        self.n_clusters_ = int(self.labels_.max()) + 1
+        self._fitted = fitted._asdict()
         return self
 
-    def _similarities(self, X: Any, settings: Settings) -> tuple[Any, dict[str, Any]]:
-        """Return the graph, and what `predict` will need."""
-        check_choice(self.affinity, "affinity", get_args(Affinity))
-        X, k = self._validate(X, self.affinity, reset=True), self.n_neighbors
-        fitted = {"affinity": self.affinity, "metric": self.metric, "n_neighbors": k}
-        if self.affinity.startswith("precomputed"):
-            if self.metric not in ("euclidean", "precomputed"):
-                raise ValueError(
-                    f"with affinity={self.affinity!r} there are no points: leave out metric"
-                )
-            fitted |= {"columns": None, "column_vertices": None}
-            if table := as_table(X):
-                nodes, X, vertices, _ = align(table, settings.max_memory)
-                if len(nodes) != len(table.rows):
-                    raise ValueError(
-                        "the rows and the columns of a precomputed X must have the same labels"
-                    )
-                fitted |= {"columns": table.columns, "column_vertices": np.array(vertices)}
-            if self.affinity == "precomputed":
-                return X, fitted | ({"nodes": nodes} if table else {})
-        k = as_integer(k, "n_neighbors", "a positive integer", 1)
-        if self.affinity == "precomputed_nearest_neighbors":
-            X = read_rows(X)
-            if X.shape[0] != X.shape[1]:
-                raise ValueError(f"a precomputed X must be square, but its shape is {X.shape}")
-            check_size(len_ := X.shape[0], len_ * (min(k, len_) - 1) // 2, settings.max_memory)
-            return nearest_neighbors(nearest_stored(X, k, has_self=True)), fitted
-        check_choice(self.weighting, "weighting", WEIGHTINGS)
-        search = read_search(self.metric, settings.n_jobs, settings.max_memory)
-        fitted["points"] = points = read_points(X)
-        if self.affinity == "nearest_neighbors":
-            return nearest_neighbors(search.lists(points, k)), fitted
-        return search.shared_graph(points, k, self.weighting), fitted
+    def _read_request(self) -> Request:
+        """Read the parameters, two of which have scikit-learn's names."""
+        if self.n_clusters is not None:
+            as_integer(self.n_clusters, "n_clusters", "a positive integer or None", 1)
+        seed = self.random_state if self.seed is None else self.seed
+        try:
+            return read_request(vars(self) | {"n_communities": self.n_clusters, "seed": seed})
+        except ValueError as error:
+            error.args = (str(error).replace("n_communities", "n_clusters"),)
+            raise
+
+    def _feasible(self, count: int, edges: Edges) -> int:
+        """Raise a count to that of the components, as scikit-learn's checks expect a result."""
+        if count > edges.n:
+            raise ValueError(f"n_clusters={count} is more than the points: n_samples={edges.n}")
+        if count < (components := edges.count_components()):
+            more = "" if self.affinity == "precomputed" else "; more n_neighbors may join them"
+            warn(
+                f"n_clusters is {count}, but the graph has {components} components, which "
+                f"never merge, so they are the clusters{more}"
+            )
+        return max(count, components)
 
     def predict(self, X: Any) -> Longs:
         """Give each new point the cluster that most of its nearest fitted points are in.
@@ -321,40 +301,27 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         from sklearn.utils.validation import check_is_fitted
 
         check_is_fitted(self, "labels_")
-        if not (fitted := getattr(self, "_fitted", None)):
+        if not getattr(self, "_fitted", None):
             raise NotFittedError(
                 "this Walktrap was fitted by a version of nx_walktrap that did not keep the "
                 "points: call fit again to predict"
             )
-        affinity, labels = fitted["affinity"], self.labels_
-        k = as_integer(fitted["n_neighbors"], "n_neighbors", "a positive integer", 1)
-        if not affinity.startswith("precomputed"):
-            X = read_points(self._validate(X, affinity, reset=False))
+        fitted = Fitted(**self._fitted)
+        if not fitted.is_precomputed:
+            X = read_points(self._validate(X, fitted.affinity, reset=False))
+        elif (ordered := in_fitted_order(X := in_memory(X), fitted.columns)) is not None:
+            X = ordered
         else:
-            ordered = in_fitted_order(X := in_memory(X), fitted["columns"])
-            X = read_rows(self._validate(X, affinity, reset=False)) if ordered is None else ordered
-            if fitted["column_vertices"] is not None:
-                X = X[:, fitted["column_vertices"].argsort()]
-        if affinity == "precomputed":
-            rows, nearest, votes = most_similar(X, k)
-            if alone := X.shape[0] - len(np.unique(rows)):
-                warn(f"{alone:,} rows of X are similar to no fitted point: all clusters tie")
-        else:
-            if affinity == "precomputed_nearest_neighbors":
-                lists = nearest_stored(X, k, has_self=False)
-            else:
-                limits = read_settings(4, {"n_jobs": self.n_jobs, "max_memory": self.max_memory})
-                search = read_search(fitted["metric"], limits.n_jobs, limits.max_memory)
-                lists = search.lists(fitted["points"], k, X)
-            rows, nearest = np.repeat(np.arange(len(lists)), lists.shape[1]), lists.ravel()
-            votes = np.ones(lists.size)
-        return sparse.csr_array((votes, (rows, labels[nearest])), (X.shape[0], self.n_clusters_))
+            X = read_rows(self._validate(X, fitted.affinity, reset=False))
+        resources = read_resources(vars(self) | {"client": None})
+        return count_votes(X, fitted, self.labels_, resources)
 
     def _validate(self, X: Any, affinity: str, reset: bool) -> Any:
         """Check X as scikit-learn does. A table stays one, for our readers to name its cells."""
         from sklearn.utils.validation import validate_data
 
-        X, is_square = in_memory(X), affinity.startswith("precomputed")
+        X = in_memory(X)
+        is_square = affinity.startswith("precomputed")
         if (table := unwrap(X)) is None:
             finite = "allow-nan" if affinity == "precomputed" and reset else is_square
             checks = {"ensure_all_finite": finite, "ensure_non_negative": is_square}
@@ -373,9 +340,8 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
-        tags.input_tags.pairwise = tags.input_tags.positive_only = str(self.affinity).startswith(
-            "precomputed"
-        )
+        is_square = str(self.affinity).startswith("precomputed")
+        tags.input_tags.pairwise = tags.input_tags.positive_only = is_square
         return tags
 
     def __getstate__(self) -> dict[str, Any]:

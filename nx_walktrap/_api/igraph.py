@@ -7,17 +7,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Options
-from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.build import build_tree
-from nx_walktrap._core.length import resolve_steps
+from nx_walktrap._core.grow import grow_tree
+from nx_walktrap._cuts.criteria import best_level
+from nx_walktrap._pipeline.request import read_tree_request
 from nx_walktrap._readers.igraph import read_igraph
 from nx_walktrap._readers.weights import WeightError
-from nx_walktrap._tree.cuts import best_level
 
 if TYPE_CHECKING:
     import igraph
 
-    from nx_walktrap._arguments.steps import Steps
+    from nx_walktrap._core.steps import Steps
 
 _METHOD = "community_walktrap"
 _original: Any = None
@@ -74,14 +73,14 @@ def cluster_walktrap_py(
             f"{type(graph).__name__}; for a NetworkX graph or a matrix, call "
             "nx.community.walktrap or nx.community.walktrap_dendrogram"
         )
-    settings = read_settings(steps, options)
+    request = read_tree_request(steps, options)
     try:
-        edges, weights = read_igraph(graph, weights, settings.max_memory)
+        edges, weights = read_igraph(graph, weights, request.resources.max_memory)
     except WeightError as error:
         from .igraph_errors import IgraphWeightError
 
         raise IgraphWeightError(*error.args) from None
-    tree = build_tree(edges, resolve_steps(edges, settings))
+    tree = grow_tree(edges, request.recipe, request.resources)
     dendrogram = library.VertexDendrogram(
         graph,
         list(zip(*tree.merges.T.tolist(), strict=True)),
@@ -97,7 +96,8 @@ class _Patch:
     """Puts back, on leaving a `with` block, the method that was there before."""
 
     def __init__(self, graph_class: type, previous: Any) -> None:
-        self._graph_class, self._previous = graph_class, previous
+        self._graph_class = graph_class
+        self._previous = previous
 
     def __enter__(self) -> None:
         pass

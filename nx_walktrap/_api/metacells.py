@@ -2,37 +2,41 @@
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
-from scipy import sparse
 
-from nx_walktrap._arguments.checks import as_integer, as_real
 from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Options
-from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.records import Edges, Settings
+from nx_walktrap._cells import lookup
+from nx_walktrap._cells.kept import fingerprint, stored_merges
+from nx_walktrap._cells.summaries import (
+    check_counts,
+    mean_rows,
+    sum_rows,
+    summarise_annotations,
+)
+from nx_walktrap._cells.writing import as_categorical, for_anndata, storable
+from nx_walktrap._core.records import Edges
+from nx_walktrap._cuts.subtrees import first_merges, label_vertices, within_size
+from nx_walktrap._partitions.labels import members
+from nx_walktrap._pipeline.groups import graphs_within, grow_apart
+from nx_walktrap._pipeline.request import read_request
+from nx_walktrap._points.arithmetic import take
+from nx_walktrap._points.neighbor_graphs import nearest_neighbors
+from nx_walktrap._points.search import read_search
 from nx_walktrap._readers import read
-from nx_walktrap._readers.distances import take
 from nx_walktrap._readers.frame import in_memory
-from nx_walktrap._readers.neighbor_graphs import nearest_neighbors
-from nx_walktrap._runtime.arrays import Array, Longs
+from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._runtime.checks import as_integer, as_real
 from nx_walktrap._runtime.warnings import warn
-from nx_walktrap._tree.cuts import label_vertices
-from nx_walktrap._tree.export import subtree_sizes
-
-from . import cells
-from .clustering import grow
-from .metacell_table import check_counts, for_anndata, mean_rows, sum_rows, summarise_annotations
-from .point_graphs import read_search
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-    from nx_walktrap._arguments.steps import Steps
+    from nx_walktrap._core.steps import Steps
 
 _MOST_LOST = 0.25  # of the edges of `obsp`, to `groupby`, without a warning
 _WITHOUT_OBSP = "leave out obsp, so that neighbours are sought within each group"
@@ -131,16 +135,14 @@ def metacells(
     >>> summed.shape, int(summed.obs["size"].sum())
     ((10, 3), 200)
     """
-    cells.check_cells(adata, key_added, "metacells", takes_mudata=False, copy=False)
-    cells.check_names(use_rep=use_rep, obsp=obsp, layer=layer)
+    request = read_request(locals())
+    lookup.check_cells(adata, key_added, "metacells", takes_mudata=False, copy=False)
+    lookup.check_names(use_rep=use_rep, obsp=obsp, layer=layer)
     import anndata
 
-    settings, n = read_settings(steps, options), adata.n_obs
+    n = adata.n_obs
     gamma = as_real(gamma, "gamma", "a number of cells, 1 or more", 1)
     k = as_integer(n_neighbors, "n_neighbors", "a positive integer", 1)
-    most = (
-        n if max_size is None else as_integer(max_size, "max_size", "a positive integer or None", 1)
-    )
     if not n:
         raise ValueError("adata has no cells")
     if layer is not None and layer not in adata.layers:
@@ -148,42 +150,43 @@ def metacells(
     grouping = (
         [] if groupby is None else list(groupby) if isinstance(groupby, list | tuple) else [groupby]
     )
-    groups = _groups(adata, grouping)
+    groups = lookup.groups_of(adata, grouping)
     if obsp is None:
-        search = read_search(metric, settings.n_jobs, settings.max_memory)
-        source = cells.cell_points(adata, use_rep, n_pcs)
+        search = read_search(metric, request.resources)
+        source = lookup.cell_points(adata, use_rep, n_pcs)
     elif (n_pcs, k, metric) != (None, 4, "euclidean"):
         raise ValueError("obsp is a finished graph: leave out n_pcs, n_neighbors and metric")
     else:
-        source = cells.stored_graph(adata, None, obsp, True)
+        source = lookup.stored_graph(adata, None, obsp, True)
 
     check_counts(adata, layer)
 
-    seed = None if options.get("seed") is None else settings.seed
-    walk = settings.steps, settings.method, settings.samples, settings.strict, seed
+    walk = request.recipe._replace(seed=None) if request.seed is None else request.recipe
     # Version 0.3 sought neighbours across the groups, and its tree of those is not reused.
     within = ("within groups",) if obsp is None and groups.any() else ()
-    key = _fingerprint(source, groups, (obsp is None, k, metric, *walk, *within))
-    merges = None if callable(metric) else _stored_merges(adata, key)
+    key = fingerprint(source, groups, (obsp is None, k, metric, *walk, *within))
+    merges = None if callable(metric) else stored_merges(adata, key)
     if merges is None:
         if obsp is None:
-            lists = (search.lists(take(source, members), k + 1) for members in _members(groups))
-            graphs = (read(nearest_neighbors(each), None, settings.max_memory)[1] for each in lists)
-            merges = _grow_apart(graphs, groups, settings)
+            lists = (search.lists(take(source, cells), k + 1) for cells in members(groups))
+            graphs = (
+                read(nearest_neighbors(each), None, request.resources.max_memory)[1]
+                for each in lists
+            )
+            merges = grow_apart(graphs, groups, request)
         else:
-            merges = _grow_apart(
-                _graphs_within(source, groups, settings.max_memory), groups, settings
+            merges = grow_apart(
+                _graphs_within(source, groups, request.resources.max_memory), groups, request
             )
     wanted = np.maximum(np.round(np.bincount(groups) / gamma), 1).astype(np.int64)
-    kept = _first_merges(merges, groups, wanted)
+    kept = first_merges(merges, groups, wanted)
     if (found := n - kept.sum()) > wanted.sum():
         remedy = _WITHOUT_OBSP if obsp and grouping else "join them with more neighbours"
         warn(
             f"gamma={gamma:g} asks for {wanted.sum():,} metacells, but the graph has components, "
             f"which never merge, so there are {found:,}: {remedy}"
         )
-    kept &= subtree_sizes(n, merges)[n:] <= most
-    labels = label_vertices(n, merges, kept)
+    labels = label_vertices(n, merges, within_size(n, merges, kept, request.cut.max_size))
 
     counts = adata.X if layer is None else adata.layers[layer]
     result = anndata.AnnData(
@@ -191,8 +194,8 @@ def metacells(
         summarise_annotations(in_memory(adata.obs), labels, key_added, grouping),
         in_memory(adata.var).copy(),
     )
-    if (name := cells.representation_key(adata, use_rep)) or obsp is None:
-        means = mean_rows(cells.representation(adata, use_rep), labels)
+    if (name := lookup.representation_key(adata, use_rep)) or obsp is None:
+        means = mean_rows(lookup.representation(adata, use_rep), labels)
         result.obsm[name or "X_mean"] = for_anndata(means)
     graph_from = (
         {"obsp": obsp}
@@ -206,38 +209,14 @@ def metacells(
         "steps": steps,
         "max_size": max_size,
     }
-    parameters = cells.storable(graph_from | others | {"method": settings.method})
+    parameters = storable(graph_from | others | {"method": request.recipe.method})
     result.uns[key_added] = {"params": dict(parameters)}
-    adata.obs[key_added] = cells.as_categorical(labels)
+    adata.obs[key_added] = as_categorical(labels)
     adata.uns[key_added] = {"params": parameters, "merges": merges, "fingerprint": key}
     return result
 
 
 metacells.__module__ = "nx_walktrap"
-
-
-def _groups(adata: AnnData, columns: list[Any]) -> Longs:
-    """Number the combinations of the columns' values. A missing value is one of its own."""
-    groups = np.zeros(adata.n_obs, np.int64)
-    for name in columns:
-        codes = cells.annotation(adata, name, "groupby").factorize()[0] + 1
-        groups = np.unique(groups * (codes.max() + 1) + codes, return_inverse=True)[1]
-    return groups
-
-
-def _members(groups: Longs) -> list[Longs]:
-    """List the cells of each group, in order."""
-    return np.split(groups.argsort(kind="stable"), np.bincount(groups).cumsum()[:-1])
-
-
-def _grow_apart(graphs: Iterable[Edges], groups: Longs, settings: Settings) -> Longs:
-    """Grow a tree on each group's graph, and list their merges as those of one forest."""
-    forest, made = [], len(groups)
-    for members, edges in zip(_members(groups), graphs, strict=True):
-        merges = grow(range(edges.n), edges, settings).merges
-        forest.append(np.append(members, made + np.arange(len(merges)))[merges])
-        made += len(merges)
-    return np.concatenate(forest)
 
 
 def _graphs_within(matrix: Any, groups: Longs, max_memory: int | None) -> Iterator[Edges]:
@@ -249,44 +228,4 @@ def _graphs_within(matrix: Any, groups: Longs, max_memory: int | None) -> Iterat
             f"groupby drops {lost:.0%} of the edges of obsp, since the groups are mixed, and the "
             f"metacells will be uneven: {_WITHOUT_OBSP}"
         )
-    place = np.empty(edges.n, np.int32)
-    by_group = np.split(
-        groups[inner.tails].argsort(kind="stable"),
-        np.bincount(groups[inner.tails], minlength=groups.max() + 1).cumsum()[:-1],
-    )
-    for members, own in zip(_members(groups), by_group, strict=True):
-        place[members] = np.arange(len(members))
-        yield Edges(
-            len(members), place[inner.tails[own]], place[inner.heads[own]], inner.weights[own]
-        )
-
-
-def _first_merges(merges: Longs, groups: Longs, counts: Longs) -> Array:
-    """Mark each group's first merges, which leave it so many metacells."""
-    group_of = groups.tolist()  # of each cell, and then of each merge
-    for part in merges[:, 0].tolist():
-        group_of.append(group_of[part])
-    own = np.array(group_of[len(groups) :], np.int64)
-    order = own.argsort(kind="stable")
-    turn = np.empty(len(own), np.int64)
-    turn[order] = np.arange(len(own)) - np.searchsorted(own[order], own[order])
-    return np.asarray(turn < (np.bincount(groups) - counts)[own])
-
-
-def _fingerprint(source: Any, groups: Longs, parameters: tuple[Any, ...]) -> str:
-    """Hash all that the tree depends on."""
-    arrays = [source]
-    if sparse.issparse(source):
-        rows = source.tocsr()
-        arrays = [rows.data, rows.indices.astype(np.int64), rows.indptr.astype(np.int64)]
-    digest = hashlib.sha256(repr((source.shape, parameters)).encode())
-    for array in (*arrays, groups):
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.hexdigest()
-
-
-def _stored_merges(adata: AnnData, fingerprint: str) -> Longs | None:
-    for stored in adata.uns.values():
-        if isinstance(stored, Mapping) and str(stored.get("fingerprint")) == fingerprint:
-            return np.array(stored["merges"], np.int64)
-    return None
+    return graphs_within(inner, groups)

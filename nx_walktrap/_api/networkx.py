@@ -10,10 +10,10 @@ from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion, DispatchOptions, Refine
 
 if TYPE_CHECKING:
-    from nx_walktrap._arguments.steps import Continuous, Series, Steps
-    from nx_walktrap._tree.dendrogram import Dendrogram
-    from nx_walktrap._tree.levels import Levels
-    from nx_walktrap._tree.stability import Stability
+    from nx_walktrap._core.steps import Continuous, Series, Steps
+    from nx_walktrap._results.dendrogram import Dendrogram
+    from nx_walktrap._results.levels import Levels
+    from nx_walktrap._results.stability import Stability
 
 
 @documented
@@ -67,20 +67,7 @@ def walktrap(
     >>> [len(community) for community in nx.community.walktrap(nx.karate_club_graph())]
     [13, 11, 5, 5]
     """
-    communities = walktrap_communities(
-        G,
-        weight,
-        steps,
-        n_communities=n_communities,
-        criterion=criterion,
-        resolution=resolution,
-        max_size=max_size,
-        min_size=min_size,
-        refine=refine,
-        tree=tree,
-        **options,
-    )
-    return (community for community in communities)
+    return (community for community in _communities(locals()))
 
 
 @documented
@@ -134,16 +121,18 @@ def walktrap_communities(
     >>> nx.community.walktrap_communities(nx.barbell_graph(3, 0))
     [{0, 1, 2}, {3, 4, 5}]
     """
+    return _communities(locals())
+
+
+def _communities(arguments: dict[str, Any]) -> list[set[Any]]:
+    from nx_walktrap._partitions.labels import as_sets
+    from nx_walktrap._pipeline.request import read_request
+    from nx_walktrap._pipeline.stages import cluster
     from nx_walktrap._readers import read
-    from nx_walktrap._tree.cuts import as_sets
-    from nx_walktrap._tree.partition import read_cut
 
-    from .clustering import cluster, settings_like
-
-    settings = settings_like(tree, steps, options)
-    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
-    nodes, edges = read(G, weight, settings.max_memory)
-    return as_sets(nodes, cluster(nodes, edges, cut, settings, tree))
+    request = read_request(arguments)
+    nodes, edges = read(arguments["G"], arguments["weight"], request.resources.max_memory)
+    return as_sets(nodes, cluster(nodes, edges, request).labels)
 
 
 @documented
@@ -197,18 +186,16 @@ def walktrap_overlapping(
     >>> nx.community.walktrap_overlapping(G)
     [{0, 1, 2, 3, 4}, {4, 5, 6, 7, 8}]
     """
-    from nx_walktrap._arguments.checks import as_real
+    from nx_walktrap._partitions.overlap import overlap
+    from nx_walktrap._pipeline.request import read_request
+    from nx_walktrap._pipeline.stages import cluster
     from nx_walktrap._readers import read
-    from nx_walktrap._tree.overlap import overlap
-    from nx_walktrap._tree.partition import read_cut
+    from nx_walktrap._runtime.checks import as_real
 
-    from .clustering import cluster, settings_like
-
-    settings = settings_like(tree, steps, options)
+    request = read_request(locals())
     threshold = as_real(threshold, "threshold", "a finite number that is not negative", 0)
-    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
-    nodes, edges = read(G, weight, settings.max_memory)
-    labels = cluster(nodes, edges, cut, settings, tree)
+    nodes, edges = read(G, weight, request.resources.max_memory)
+    labels = cluster(nodes, edges, request).labels
     groups = overlap(edges, labels, threshold, max_size) if edges.n else []
     return [{nodes[vertex] for vertex in sorted(members.tolist())} for members in groups]
 
@@ -263,23 +250,15 @@ def walktrap_stability(
     >>> nx.community.walktrap_stability(nx.ring_of_cliques(4, 8), seed=0)
     <Stability of 4 communities over 100 replicates; a node stays in 100% of them>
     """
-    from nx_walktrap._arguments.settings import read_seed
+    from nx_walktrap._pipeline.request import read_request
+    from nx_walktrap._pipeline.stability import study
     from nx_walktrap._readers import read
-    from nx_walktrap._tree.partition import read_cut
+    from nx_walktrap._readers.replicates import read_replicates
 
-    from .clustering import settings_like
-    from .replicates import read_replicates
-    from .stability import study
-
-    settings = settings_like(tree, steps, options)
-    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
-    nodes, edges = read(G, weight, settings.max_memory)
-    graphs = read_replicates(replicates, weight, nodes, edges, settings.max_memory)
-    seed = options.get("seed")
-    has_seed = settings.method != "exact" and (settings.method != "spectral" or seed is not None)
-    needs_seed = graphs[0] is None or seed is not None
-    seed = read_seed(seed) if needs_seed and not has_seed else settings.seed
-    return study(nodes, edges, graphs, seed, cut, settings, tree)
+    request = read_request(locals())
+    nodes, edges = read(G, weight, request.resources.max_memory)
+    graphs = read_replicates(replicates, weight, nodes, edges, request.resources.max_memory)
+    return study(nodes, edges, graphs, request)
 
 
 @documented
@@ -365,13 +344,13 @@ def walktrap_dendrogram(
     >>> [len(community) for community in tree.communities(2)]
     [18, 16]
     """
-    from nx_walktrap._arguments.settings import read_settings
+    from nx_walktrap._pipeline.request import read_tree_request
+    from nx_walktrap._pipeline.stages import grow
     from nx_walktrap._readers import read
 
-    from .clustering import grow
-
-    settings = read_settings(steps, options)
-    return grow(*read(G, weight, settings.max_memory), settings)
+    request = read_tree_request(steps, options)
+    nodes, edges = read(G, weight, request.resources.max_memory)
+    return grow(nodes, edges, request)
 
 
 @documented
@@ -411,11 +390,11 @@ def walktrap_distance(
     >>> round(nx.community.walktrap_distance(G, 0, {3, 4, 5}), 4)
     0.2659
     """
-    from nx_walktrap._arguments.steps import polynomial
     from nx_walktrap._core.plain import distance
+    from nx_walktrap._core.steps import check_steps, polynomial
     from nx_walktrap._readers import find_nodes, read
 
-    coefficients, gain = polynomial(steps)
+    coefficients, gain = polynomial(check_steps(steps, takes_auto=False))
     nodes, edges = read(G, weight)
     return gain * distance(edges, *find_nodes(nodes, a, b), coefficients)
 
@@ -483,23 +462,19 @@ def walktrap_levels(
     >>> max(map(len, levels.partitions[-1])) <= 10
     True
     """
-    from nx_walktrap._arguments.checks import as_integer
+    from nx_walktrap._pipeline.levels import nested_labels
+    from nx_walktrap._pipeline.request import read_request
     from nx_walktrap._readers import read
-    from nx_walktrap._tree.levels import as_levels
-    from nx_walktrap._tree.partition import read_cut
-
-    from .clustering import nested_labels, settings_like
+    from nx_walktrap._results.levels import as_levels
+    from nx_walktrap._runtime.checks import as_integer
 
     if tree is not None and options.get("seed") is None:
         options["seed"] = 0  # A given tree fixes the levels, even if they take another sketch.
-    settings = settings_like(tree, steps, options)
+    request = read_request(locals())
     leaf_size = as_integer(leaf_size, "leaf_size", "a positive integer", 1)
-    cut = read_cut(n_communities, criterion, resolution, max_size, min_size, refine)
-    nodes, edges = read(G, weight, settings.max_memory)
+    nodes, edges = read(G, weight, request.resources.max_memory)
     leaf_size = min(leaf_size, max(edges.n, 1))
-    return as_levels(
-        nodes, edges, nested_labels(nodes, edges, cut, settings, tree, leaf_size), leaf_size
-    )
+    return as_levels(nodes, edges, nested_labels(nodes, edges, request, leaf_size), leaf_size)
 
 
 @documented
@@ -547,10 +522,10 @@ def walktrap_assign(
     >>> nx.community.walktrap_assign(nx.path_graph(5), [{0}, {4}])
     {1: (0, 0.75), 2: (0, 0.5), 3: (1, 0.75)}
     """
+    from nx_walktrap._core.records import NOWHERE
+    from nx_walktrap._partitions.absorption import absorb
     from nx_walktrap._readers import read
-    from nx_walktrap._tree.absorption import NOWHERE, absorb
-
-    from .assign import read_communities
+    from nx_walktrap._readers.communities import read_communities
 
     nodes, edges = read(G, weight)
     labels = read_communities(communities, nodes)

@@ -4,14 +4,13 @@ from typing import Any, Literal
 
 from scipy.sparse import csr_array
 
-from nx_walktrap._arguments.checks import as_integer, check_choice
 from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
-from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._readers.neighbor_graphs import WEIGHTINGS
-from nx_walktrap._readers.points import read_points
-
-from .point_graphs import read_search
+from nx_walktrap._arguments.reading import read_resources
+from nx_walktrap._points.neighbor_graphs import WEIGHTINGS
+from nx_walktrap._points.reading import read_points
+from nx_walktrap._points.search import read_search
+from nx_walktrap._runtime.checks import as_integer, check_choice
 
 Weighting = Literal["rank", "number", "jaccard"]
 
@@ -79,8 +78,7 @@ def shared_neighbor_graph(
     """
     check_choice(weighting, "weighting", WEIGHTINGS)
     k = as_integer(k, "k", "a positive integer", 1)
-    settings = read_settings(4, {"n_jobs": n_jobs, "max_memory": max_memory})
-    search = read_search(metric, settings.n_jobs, settings.max_memory)
+    search = read_search(metric, read_resources(locals()))
     return search.shared_graph(read_points(points), k, weighting)
 
 

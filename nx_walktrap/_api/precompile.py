@@ -1,6 +1,5 @@
 """Compiling ahead."""
 
-from nx_walktrap._arguments.settings import read_settings
 from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.warnings import warn
 
@@ -31,7 +30,7 @@ def precompile() -> None:
     >>> precompile()
     """
     try:
-        compiling.load("nx_walktrap._core.all_kernels").call_all(read_settings(4, {}))
+        compiling.load("nx_walktrap._core.all_kernels").call_all()
     except compiling.NotCompiledError as error:
         raise RuntimeError(f"nothing can be compiled: {error}") from error.__cause__
     compiling.warn_of_reports()

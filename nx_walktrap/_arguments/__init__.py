@@ -1,1 +1,1 @@
-"""Options, kinds of walk, and their checks. Only the standard library loads with this folder."""
+"""The options, their checks and their docstrings. Only the standard library loads with this."""

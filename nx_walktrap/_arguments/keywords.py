@@ -29,7 +29,6 @@ _SYNONYMS = (
 # What some of our functions call it instead.
 _RENAMED = {"weight": ["weights"], "n_neighbors": ["k"], "G": ["graph"]}
 _WHOLE_TREES = {"walktrap_dendrogram", "walktrap_partitions", "cluster_walktrap_py"}
-_CUTS = {"n_communities", "resolution", "criterion", "max_size", "min_size", "refine"}
 
 
 def checks_keywords(function: _Function) -> _Function:
@@ -53,6 +52,8 @@ def checks_keywords(function: _Function) -> _Function:
 
 
 def _message(function: str, wrong: str, names: list[str]) -> str:
+    from .cut import Cut
+
     groups = [group.split() for group in _SYNONYMS]
     meant = [group[0] for group in groups if wrong.lower() in group] or [wrong.lower()]
     meant += [other for name in meant for other in _RENAMED.get(name, ())]
@@ -60,7 +61,7 @@ def _message(function: str, wrong: str, names: list[str]) -> str:
     if not near and not any(wrong.lower() in group for group in groups):
         near = _misspelt(wrong.lower(), names)
     hint = f". Did you mean {' or '.join(map(repr, near))}?" if near else ""
-    if not near and meant[0] in _CUTS and function in _WHOLE_TREES:
+    if not near and meant[0] in Cut._fields and function in _WHOLE_TREES:
         hint = f". To cut the tree, pass {meant[0]!r} to walktrap_communities"
         if function == "cluster_walktrap_py" and meant[0] == "n_communities":
             hint = ". For a number of communities, call as_clustering(n) on the result"

@@ -3,17 +3,18 @@
 from typing import Any, Literal, TypedDict
 
 Criterion = Literal["modularity", "eta", "subtree"]
+MethodName = Literal["exact", "spectral", "sketch", "sample"]
 Refine = bool | Literal["nodes"]
 
 
 class Options(TypedDict, total=False):
-    """Keyword-only; `settings` holds their defaults and checks."""
+    """Keyword-only; `reading.py` holds their defaults and checks."""
 
     strict: bool
     n_jobs: int | None
     max_memory: int | float | str | None
     progress: bool | None
-    method: Literal["exact", "spectral", "sketch", "sample"]
+    method: MethodName
     samples: int | None
     seed: Any
     client: Any

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nx_walktrap._runtime.resources import Resources
 from nx_walktrap._runtime.run import Run
 
 from .compiled import build_tree
@@ -9,26 +10,32 @@ from .distances import blocks, differences, window
 from .distances.problem import Plan, Table
 from .distances.survey import Survey
 from .graph import build_graph
-from .records import Edges, Settings
+from .records import Edges, Recipe
 from .refining import kernels
+from .refining.leaf_order import order_leaves
 from .refining.mover import Mover, empty_level
 from .refining.rounds import Refinement
 
 
-def call_all(settings: Settings) -> None:
+def call_all() -> None:
     """Go through every source of distances, and refining."""
-    build_tree(_ring(9), settings)
-    build_tree(_ring(30_000), settings)  # Large enough for a first pass of several batches.
+    recipe = Recipe()
+    resources = Resources()
+    build_tree(_ring(9), recipe, resources)
+    # Large enough for a first pass of several batches.
+    order_leaves(30_000, build_tree(_ring(30_000), recipe, resources).merges)
     for method in ("sketch", "sample"):  # Large enough for rounds of early distances.
-        build_tree(_ring(9000), settings._replace(method=method, samples=8))
+        build_tree(_ring(9000), Recipe(method=method, samples=8, seed=0), resources)
     edges = _ring(500)
-    merges = build_tree(edges, settings).merges
-    Refinement(edges, merges, np.arange(len(merges)) < 400, 1.0, 500, settings).compiled()
-    mover, level, label = Mover(kernels, 1, 1.0, 1), empty_level(1, 0, 1), np.zeros(1, np.int32)
+    merges = build_tree(edges, recipe, resources).merges
+    Refinement(edges, merges, np.arange(len(merges)) < 400, 1.0, 500, resources).compiled()
+    mover = Mover(kernels, 1, 1.0, 1)
+    level = empty_level(1, 0, 1)
+    label = np.zeros(1, np.int32)
     mover.find_homes(level, label)
     mover.modularity(level, label)
-    with Run(1, edges.budget(2**30), False, quick=True) as run:
-        survey = Survey(run, build_graph(edges), settings, 2**30)
+    with Run(Resources(n_jobs=1, progress=False), edges.budget(2**30), quick=True) as run:
+        survey = Survey(run, build_graph(edges), recipe, 2**30)
         differences.merge(survey.problem, Plan("differences", 0, 0))
         blocks.merge(survey.problem, Plan("vectors", 0, 0, 500 * 500, width=1))
         (none, _), (some, _) = survey.slow_modes(1)

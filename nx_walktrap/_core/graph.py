@@ -22,15 +22,28 @@ class Graph(NamedTuple):
     degree: Floats  # the paper's d: the strength plus the added loop
     unit: float  # the caller's weight that is 1 here
 
+    @property
+    def n(self) -> int:
+        """The number of vertices. Kernels cannot read this."""
+        return len(self.degree)
+
+    @property
+    def m(self) -> int:
+        """The number of pairs. Kernels cannot read this."""
+        return len(self.low)
+
 
 @allocator
 def build_graph(edges: Edges) -> Graph:
     """Fold directions and parallel edges, and add the loops. O(n + m)."""
-    n, m = edges.n, len(edges.tails)
+    n = edges.n
+    m = len(edges.tails)
     low, high = np.empty(m, np.int32), np.empty(m, np.int32)
     by_high, by_pair = np.empty(m, np.int32), np.empty(m, np.int32)
     weight = np.empty(m)
-    loop, strength, degree = np.zeros(n), np.zeros(n), np.zeros(n)
+    loop = np.zeros(n)
+    strength = np.zeros(n)
+    degree = np.zeros(n)
     count, unit = _fold(
         edges,
         Graph(low, high, weight, loop, strength, degree, 1.0),
@@ -46,13 +59,15 @@ def _fold(
     edges: Edges, graph: Graph, by_high: Ints, by_pair: Ints, counts: Longs
 ) -> tuple[int, float]:
     """Fill `graph`, and return its number of pairs and its unit. The other arrays are scratch."""
-    in_order, last = True, -1
+    in_order = True
+    last = -1
     for edge in range(len(by_pair)):
         by_pair[edge] = edge
         graph.low[edge] = min(edges.tails[edge], edges.heads[edge])
         graph.high[edge] = max(edges.tails[edge], edges.heads[edge])
         key = int(graph.low[edge]) << 32 | int(graph.high[edge])
-        in_order, last = in_order & (key >= last), key
+        in_order = in_order & (key >= last)
+        last = key
     if not in_order:
         _counting_sort(by_pair, graph.high, counts, by_high)
         _counting_sort(by_high, graph.low, counts, by_pair)
@@ -75,7 +90,9 @@ def _fold(
         elif count and graph.low[count - 1] == low and graph.high[count - 1] == high:
             graph.weight[count - 1] += weight
         else:
-            graph.low[count], graph.high[count], graph.weight[count] = low, high, weight
+            graph.low[count] = low
+            graph.high[count] = high
+            graph.weight[count] = weight
             count += 1
     _add_loops(graph, ends, unit)
     return count, unit
@@ -97,7 +114,8 @@ def _counting_sort(items: Ints, key: Ints, counts: Longs, out: Ints) -> None:
 @helper
 def _unit(weights: Floats) -> float:
     """Choose a power of two in the middle of the weights' range; dividing by it is exact."""
-    least, most = math.inf, 0.0
+    least = math.inf
+    most = 0.0
     for weight in weights:
         if weight > 0:
             least, most = min(least, weight), max(most, weight)

@@ -1,7 +1,8 @@
 """Choosing the length of the walks, which the paper leaves open, by the modularity of the tree.
 
 A small graph tries exact trees, which are the same with kernels and without. A large one tries
-narrow sketches from a fixed seed. Either way the choice depends on the graph alone.
+narrow sketches from a fixed seed. So the choice depends on the graph and, if that is small, on
+`strict`; never on the resources.
 """
 
 from collections.abc import Callable
@@ -12,16 +13,18 @@ import numpy as np
 
 from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.progress import Progress
+from nx_walktrap._runtime.resources import Resources
 from nx_walktrap._runtime.warnings import log
 
 from .build import build_tree
-from .records import Edges, Settings, Tree, check_size
+from .records import Edges, Recipe, Tree, check_size
 
 LENGTHS = (2, 4, 8, 16, 32, 64)
 _FIRST = 8  # on a large graph, from which the search goes up or down
 _USUAL = 4  # wins a tie
 # Up to so many vertices, and so many entries in a step of all their walks, a graph is small.
-_SMALL_VERTICES, _SMALL_ENTRIES = 3000, 40_000_000
+_SMALL_VERTICES = 3000
+_SMALL_ENTRIES = 40_000_000
 _BLURRED = 1e-14  # A squared distance below this share of the stationary vector's is near rounding.
 
 
@@ -30,22 +33,17 @@ class _Trial(NamedTuple):
     blurred: float  # the share of the merges whose distance is zero, or near rounding
 
 
-def with_length(settings: Settings, steps: int) -> Settings:
-    """Walk so many steps."""
-    return settings._replace(steps=steps, coefficients=np.eye(1, steps + 1, steps)[0], gain=1.0)
-
-
-def resolve_steps(edges: Edges, settings: Settings) -> Settings:
+def resolve_steps(edges: Edges, recipe: Recipe, resources: Resources) -> Recipe:
     """Replace steps="auto" with the length that is chosen."""
-    if settings.steps != "auto":
-        return settings
-    n, m = edges.n, len(edges.tails)
+    if recipe.steps != "auto":
+        return recipe
+    n = edges.n
+    m = len(edges.tails)
     if not edges.weights.any():
-        return with_length(settings, _USUAL)
-    check_size(n, m, settings.max_memory)
+        return recipe._replace(steps=_USUAL)
+    check_size(n, m, resources.max_memory)
     edges = edges._replace(weights=edges.relative_weights())
-    exact = settings._replace(method="exact", samples=0, progress=False)
-    with closing(Progress(settings.progress)) as progress:
+    with closing(Progress(resources.progress)) as progress:
         progress.begin("lengths", len(LENGTHS))
         trials: dict[int, _Trial] = {}
 
@@ -56,7 +54,7 @@ def resolve_steps(edges: Edges, settings: Settings) -> Settings:
             progress.reach(len(trials))
 
         def walk_exactly(steps: int) -> Tree:
-            return build_tree(edges, with_length(exact, steps))
+            return build_tree(edges, recipe.exactly()._replace(steps=steps), resources.quiet())
 
         if n <= _SMALL_VERTICES and n * (n + 2 * m) <= _SMALL_ENTRIES:
             for steps in LENGTHS:
@@ -65,11 +63,11 @@ def resolve_steps(edges: Edges, settings: Settings) -> Settings:
                     break
         else:
             _Sketches(
-                edges, settings, lambda build: _climb(build, judge, trials), walk_exactly
+                edges, resources, lambda build: _climb(build, judge, trials), walk_exactly
             ).run()
         progress.reach(len(LENGTHS))
     log("modularity by length: %s", {steps: round(t.modularity, 4) for steps, t in trials.items()})
-    return with_length(settings, _best(trials))
+    return recipe._replace(steps=_best(trials))
 
 
 def _unmixed(trials: dict[int, _Trial]) -> list[int]:
@@ -107,16 +105,19 @@ class _Sketches(compiling.Job):
     def __init__(
         self,
         edges: Edges,
-        settings: Settings,
+        resources: Resources,
         search: Callable[[Callable[[int], Tree]], None],
         walk_exactly: Callable[[int], Tree],
     ) -> None:
-        self._edges, self._settings, self.progress = edges, settings, settings.progress
-        self._search, self._walk_exactly = search, walk_exactly
+        self._edges = edges
+        self._resources = resources
+        self.progress = resources.progress
+        self._search = search
+        self._walk_exactly = walk_exactly
 
     def compiled(self) -> None:
         kernels = compiling.load("nx_walktrap._core.trial_sketches")
-        with kernels.trial_sketches(self._edges, self._settings) as build:
+        with kernels.trial_sketches(self._edges, self._resources) as build:
             self._search(build)
 
     def plain(self, deadline: float) -> None:

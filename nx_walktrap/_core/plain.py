@@ -16,7 +16,7 @@ from nx_walktrap._runtime.arrays import Floats
 from nx_walktrap._runtime.compiling import OverdueError
 from nx_walktrap._runtime.progress import Progress
 
-from .records import NOISE, ROUNDING, SPAN, TIE, Edges, Settings, Tree
+from .records import NOISE, ROUNDING, SPAN, TIE, Edges, Recipe, Tree
 
 _BLOCK_WORK = 2**21  # multiplications between two checks of the deadline
 
@@ -25,12 +25,15 @@ class RandomWalk:
     """Section 2: the graph with a loop added to each vertex, and the walk on it."""
 
     def __init__(self, edges: Edges, coefficients: Floats) -> None:
-        n, self.coefficients, self.unit = edges.n, coefficients, _unit(edges.weights)
+        n = edges.n
+        self.coefficients = coefficients
+        self.unit = _unit(edges.weights)
         with np.errstate(over="ignore"):  # NumPy 1 reports overflow in unused vector elements.
             weights = edges.weights / self.unit
         self.weights = np.where(weights < 2.0**-SPAN, 0.0, weights)
         ends = np.concatenate([edges.tails, edges.heads])
-        twice, counts = np.tile(self.weights, 2), np.bincount(ends, minlength=n)
+        twice = np.tile(self.weights, 2)
+        counts = np.bincount(ends, minlength=n)
         self.strength = np.bincount(ends, twice, n).astype(float)
 
         loops = self.strength / np.maximum(counts, 1)
@@ -63,13 +66,15 @@ def _unit(weights: Floats) -> float:
     """Choose a power of two in the middle of the weights' range; dividing by it is exact."""
     if not weights.any():
         return 1.0
-    least, most = math.log2(weights[weights > 0].min()), math.log2(weights.max())
+    least = math.log2(weights[weights > 0].min())
+    most = math.log2(weights.max())
     return math.ldexp(1.0, min(math.floor(max((least + most) / 2, most - SPAN)), 1023))
 
 
 def distance(edges: Edges, a: list[int], b: list[int], coefficients: Floats) -> float:
     """Section 3.1: r between two sets of vertices, from one walk of their difference."""
-    walk, start = RandomWalk(edges, coefficients), np.zeros(edges.n)
+    walk = RandomWalk(edges, coefficients)
+    start = np.zeros(edges.n)
     start[a] += 1 / len(a)
     start[b] -= 1 / len(b)
     difference = walk.vectors(start)
@@ -81,7 +86,9 @@ class _Communities:
     """Section 3.3: members and vectors. A vector that found no room is walked again."""
 
     def __init__(self, walk: RandomWalk, capacity: int) -> None:
-        self._walk, self._capacity, self._n = walk, capacity, len(walk.degree)
+        self._walk = walk
+        self._capacity = capacity
+        self._n = len(walk.degree)
         self.members = {vertex: [vertex] for vertex in range(self._n)}
         self.least_square = math.inf  # of a vertex's vector
         self._kept: OrderedDict[int, tuple[Floats, float]] = OrderedDict()  # with their squares
@@ -108,15 +115,19 @@ class _Communities:
 
     def cost(self, a: int, b: int) -> float:
         """Theorem 3: n times the rise in sigma if `a` and `b` merge."""
-        (one, square), (other, other_square) = self._vector(a), self._vector(b)
-        size_a, size_b, squared = len(self.members[a]), len(self.members[b]), _square(one - other)
+        one, square = self._vector(a)
+        other, other_square = self._vector(b)
+        size_a = len(self.members[a])
+        size_b = len(self.members[b])
+        squared = _square(one - other)
         is_noise = squared <= NOISE**2 * (square + other_square)
         return 0.0 if is_noise else size_a * size_b / (size_a + size_b) * squared
 
     def merge(self, a: int, b: int, merged: int) -> None:
         share = len(self.members[b]) / (len(self.members[a]) + len(self.members[b]))
         self.members[merged] = self.members.pop(a) + self.members.pop(b)
-        one, other = self._kept.pop(a, None), self._kept.pop(b, None)
+        one = self._kept.pop(a, None)
+        other = self._kept.pop(b, None)
         if one and other:
             self._keep(merged, one[0] + share * (other[0] - one[0]))
 
@@ -163,7 +174,8 @@ class _Pairs:
 
     def _set_cost(self, node: int, new: float) -> None:
         below = self._levels[0]
-        old, below[node] = below[node], new
+        old = below[node]
+        below[node] = new
         for level in self._levels[1:]:
             node //= 16
             if new >= level[node]:
@@ -173,7 +185,8 @@ class _Pairs:
             old, level[node], below = level[node], new, level
 
     def cheapest(self, rounding: float) -> _Pair | None:
-        least, node = self._levels[-1][0], 0
+        least = self._levels[-1][0]
+        node = 0
         if least == math.inf:
             return None
         limit = least + TIE * abs(least) + rounding * math.sqrt(abs(least))
@@ -185,7 +198,7 @@ class _Pairs:
 
 
 def walktrap(
-    edges: Edges, settings: Settings, capacity: int, progress: Progress, deadline: float
+    edges: Edges, recipe: Recipe, capacity: int, progress: Progress, deadline: float
 ) -> Tree:
     """Section 4, with at most `capacity` vectors at a time."""
 
@@ -194,9 +207,11 @@ def walktrap(
         if time.monotonic() > deadline:
             raise OverdueError
 
-    n, walk = edges.n, RandomWalk(edges, settings.coefficients)
+    n = edges.n
+    walk = RandomWalk(edges, recipe.coefficients)
     walk.compress()
-    communities, adjacent = _Communities(walk, capacity), _adjacent(edges, walk.weights)
+    communities = _Communities(walk, capacity)
+    adjacent = _adjacent(edges, walk.weights)
     progress.begin("walks", min(n, capacity))
     block = min(_BLOCK_WORK // (n + len(adjacent)) // len(walk.coefficients), capacity // 8) + 1
     for first in range(0, min(n, capacity), block):
@@ -204,7 +219,8 @@ def walktrap(
         reach(min(first + block, n, capacity))
 
     progress.begin("edges", len(adjacent))
-    pairs, distances = _Pairs(n, len(adjacent)), len(adjacent)
+    pairs = _Pairs(n, len(adjacent))
+    distances = len(adjacent)
     for edge, (a, b, weight) in enumerate(adjacent):
         pairs.put(edge, a, b, communities.cost(a, b), True, weight)
         reach(edge + 1)
@@ -215,10 +231,11 @@ def walktrap(
     rounding = ROUNDING * math.sqrt(communities.least_square)
     while pair := pairs.cheapest(rounding):
         if pair.is_exact:
-            distances += _merge(pair, n + len(merged), pairs, communities, settings.strict)
+            distances += _merge(pair, n + len(merged), pairs, communities, recipe.strict)
             merged.append(pair)
         else:
-            cost, distances = communities.cost(pair.a, pair.b), distances + 1
+            cost = communities.cost(pair.a, pair.b)
+            distances = distances + 1
             pairs.put(pair.first_edge, pair.a, pair.b, cost, True, pair.weight)
         reach(len(merged))
     progress.reach(n - 1)
@@ -226,9 +243,10 @@ def walktrap(
     return Tree(
         np.array([(pair.a, pair.b) for pair in merged], np.int64).reshape(-1, 2),
         np.array([pair.cost for pair in merged], float),
-        settings.gain / walk.unit * settings.gain / n,
+        recipe.gain / walk.unit * recipe.gain / n,
         *_modularity_terms(edges, walk, merged),
         distances,
+        recipe,
     )
 
 
@@ -242,26 +260,38 @@ def _adjacent(edges: Edges, weights: Floats) -> list[tuple[int, int, float]]:
 
 def _merge(pair: _Pair, merged: int, pairs: _Pairs, communities: _Communities, strict: bool) -> int:
     """Section 4.2: merge a pair and update its neighbours. Count the distances that it takes."""
-    of_a, of_b, members = pairs.of.pop(pair.a), pairs.of.pop(pair.b), communities.members
-    a, b, ab, distances = len(members[pair.a]), len(members[pair.b]), pair.cost, 0
+    of_a = pairs.of.pop(pair.a)
+    of_b = pairs.of.pop(pair.b)
+    members = communities.members
+    a = len(members[pair.a])
+    b = len(members[pair.b])
+    ab = pair.cost
+    distances = 0
     communities.merge(pair.a, pair.b, merged)
     pairs.remove(pair.first_edge)
     pairs.of[merged] = {}
     for neighbour in (of_a.keys() | of_b.keys()) - {pair.a, pair.b}:
         one, other = pairs.of[neighbour].pop(pair.a, None), pairs.of[neighbour].pop(pair.b, None)
         # Theorem 4. The cost of this merge stands in for a term that is unknown (section 4.4).
-        c, ac, bc = len(members[neighbour]), one.cost if one else ab, other.cost if other else ab
+        c = len(members[neighbour])
+        ac = one.cost if one else ab
+        bc = other.cost if other else ab
         cost = ((a + c) * ac + (b + c) * bc - c * ab) / (a + b + c)
         if one and other:
-            edge, weight = min(one.first_edge, other.first_edge), one.weight + other.weight
+            edge = min(one.first_edge, other.first_edge)
+            weight = one.weight + other.weight
             is_exact = one.is_exact and other.is_exact
             pairs.remove(max(one.first_edge, other.first_edge))
         else:
             known = one or other
             assert known
-            edge, weight, is_exact = known.first_edge, known.weight, False
+            edge = known.first_edge
+            weight = known.weight
+            is_exact = False
         if strict and not is_exact:
-            cost, is_exact, distances = communities.cost(neighbour, merged), True, distances + 1
+            cost = communities.cost(neighbour, merged)
+            is_exact = True
+            distances = distances + 1
         pairs.put(edge, neighbour, merged, cost, is_exact, weight)
     return distances
 

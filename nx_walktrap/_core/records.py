@@ -2,23 +2,26 @@
 
 import math
 import sys
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.memory import Budget
 
+from .steps import Steps, polynomial
+
 # After centring, weights stay within 2**-SPAN and 2**SPAN, so that sums cannot overflow.
 SPAN = 900
 # A cost is tied with the least, c, if it is at most c (1 + TIE) + ROUNDING |y| sqrt(c), where |y|
 # is the least length of a vertex's vector. The second term is for distances so much shorter than
 # the vectors that rounding alone changes them by more than TIE.
-TIE, ROUNDING = 1e-10, 4e-15
+TIE = 1e-10
+ROUNDING = 4e-15
 # A distance below this share of the vectors' length is rounding noise, and counts as zero.
 NOISE = 1e-13
 SMALL = 400  # Up to so many vertices, storing every vector is faster than any planning.
-SAMPLES = 1024  # the default for sampling, and for the sketch of a modest graph
+NOWHERE = -1  # as a label: the vertex is in no community
 _READ_FIRST = 200_000  # vertices plus edges, up to which a graph is read before its size is checked
 _MAX_SIZE = 2**30 - 1  # so that the ids of communities fit in 32 bits
 
@@ -41,7 +44,8 @@ class Edges(NamedTuple):
 
     def strengths(self) -> Floats:
         """Add up each vertex's relative weights. A loop counts twice."""
-        ends, weights = np.append(self.tails, self.heads), np.tile(self.relative_weights(), 2)
+        ends = np.append(self.tails, self.heads)
+        weights = np.tile(self.relative_weights(), 2)
         return np.bincount(ends, weights, self.n).astype(np.float64)
 
     def within(self, labels: Array) -> "Edges":
@@ -51,10 +55,14 @@ class Edges(NamedTuple):
 
     def count_components(self) -> int:
         """Count the connected components; an edge of weight zero connects too."""
+        return int(self.components().max(initial=-1)) + 1
+
+    def components(self) -> Ints:
+        """Number each vertex's connected component, in the order of their first vertices."""
         from scipy.sparse import coo_array, csgraph
 
         links = coo_array((np.ones(len(self.tails)), (self.tails, self.heads)), (self.n, self.n))
-        return int(csgraph.connected_components(links, directed=False)[0])
+        return np.asarray(csgraph.connected_components(links, directed=False)[1], np.int32)
 
 
 def check_size(n: int, m: int, max_memory: int | None) -> None:
@@ -70,20 +78,28 @@ def _budget(n: int, m: int, max_memory: int | None) -> Budget:
     return Budget(subject, 460 * n + 170 * m + 2**16, max_memory)
 
 
-class Settings(NamedTuple):
-    """What the caller asked for."""
+class Recipe(NamedTuple):
+    """All that decides a tree, beside the graph. Whatever stores or reuses a tree keeps this."""
 
-    steps: Any  # as given: an integer, Continuous or Series; or "auto", until `resolve_steps`
-    coefficients: Floats  # of the walk, a polynomial in the step
-    gain: float  # the factor that the caller's polynomial has besides
-    strict: bool
-    n_jobs: int | None  # -1 for all usable cores, -2 for all but one
-    max_memory: int | None
-    progress: bool | None
-    method: str
-    samples: int  # 0 for the default
-    seed: int
-    client: Any  # of Dask, or None
+    steps: Steps = 4
+    method: str = "exact"  # a key of `methods.METHODS`
+    samples: int = 0  # 0 for the method's default
+    strict: bool = False
+    seed: int | None = None  # None if the method needs none
+
+    @property
+    def coefficients(self) -> Floats:
+        """The walk, as a polynomial in the step. Not for steps="auto"."""
+        return polynomial(self.steps).coefficients
+
+    @property
+    def gain(self) -> float:
+        """The factor by which the caller's polynomial exceeds that."""
+        return polynomial(self.steps).gain
+
+    def exactly(self) -> "Recipe":
+        """Return the same walk and order of merges, by the exact method."""
+        return Recipe(self.steps, strict=self.strict)
 
 
 class Tree(NamedTuple):
@@ -95,7 +111,7 @@ class Tree(NamedTuple):
     inside: Floats  # modularity's two terms for single vertices, then what each merge adds
     expected: Floats
     distances: int  # how many were computed
-    method: str = "exact"  # the one that ran, which need not be the one asked for
+    recipe: Recipe  # as it ran: the method need not be the one that was asked for
 
     @property
     def delta_sigma(self) -> Floats:

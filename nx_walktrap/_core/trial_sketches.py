@@ -6,14 +6,15 @@ from contextlib import contextmanager
 import numpy as np
 
 from nx_walktrap._runtime.lanes import LANE_BYTES, empty_lanes
+from nx_walktrap._runtime.resources import Resources
 from nx_walktrap._runtime.run import Run
 
 from .distances.projected import COLUMNS, as_source, row_scales
-from .distances.sketch import local_transition
 from .graph import build_graph
 from .merging.driver import merge_stored
 from .merging.state import finished_tree
-from .records import Edges, Settings, Tree
+from .methods.sketch import local_transition
+from .records import Edges, Recipe, Tree
 from .walks.panel import Walk
 from .walks.walker import Walker
 
@@ -21,10 +22,10 @@ _LANES = 4
 
 
 @contextmanager
-def trial_sketches(edges: Edges, settings: Settings) -> Iterator[Callable[[int], Tree]]:
+def trial_sketches(edges: Edges, resources: Resources) -> Iterator[Callable[[int], Tree]]:
     """Yield a function from a length to its tree. Neither the cap nor the threads change a bit."""
-    n, settings = edges.n, settings._replace(strict=False, method="sketch")
-    with Run(settings.n_jobs, edges.budget(settings.max_memory), False, False) as run:
+    n = edges.n
+    with Run(resources.quiet(), edges.budget(resources.max_memory)) as run:
         size = n * _LANES * LANE_BYTES
         room = run.claim(size + n * LANE_BYTES, advice='; steps="auto" needs that much to choose')
         graph = build_graph(edges)
@@ -39,10 +40,8 @@ def trial_sketches(edges: Edges, settings: Settings) -> Iterator[Callable[[int],
             nonlocal kept_steps
             done = kept_steps if kept_steps < steps else 0
             power = np.eye(1, steps - done + 1, steps - done)[0]
-            walker, generator = (
-                Walker(run, Walk(matrix, power, run.halt), np.float32),
-                np.random.default_rng(0),
-            )
+            walker = Walker(run, Walk(matrix, power, run.halt), np.float32)
+            generator = np.random.default_rng(0)
             for lane in range(_LANES):
                 if done and kept is not None:
                     walker.start[:] = kept[lane]
@@ -50,11 +49,11 @@ def trial_sketches(edges: Edges, settings: Settings) -> Iterator[Callable[[int],
                     walker.draw_signs(generator)
                 walked = walker.walk_into(vectors[0], lane, scale)
                 if kept is not None:
-                    kept[lane], kept_steps = walked, steps
+                    kept[lane] = walked
+                    kept_steps = steps
             del walker, walked
             source = as_source(vectors, matrix, typical**2 / (_LANES * COLUMNS))
-            return Tree(
-                *finished_tree(merge_stored(run, graph, matrix, source, settings), graph, 1.0)
-            )
+            ward = merge_stored(run, graph, matrix, source, strict=False, may_be_rough=True)
+            return Tree(*finished_tree(ward, graph, 1.0), Recipe(steps, "sketch"))
 
         yield build

@@ -1,5 +1,5 @@
 """Named by pickles of version 0.1."""
 
-from nx_walktrap._tree.dendrogram import Dendrogram
+from nx_walktrap._results.dendrogram import Dendrogram
 
 __all__ = ["Dendrogram"]

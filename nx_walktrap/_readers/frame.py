@@ -53,7 +53,8 @@ def as_table(frame: Any) -> Table | None:
     rows, names, arrays = columns
     ends = {at: arrays[at] for at in (0, len(arrays) - 1) if arrays}
     if rows is None and (at := _label_column(names, ends)) is not None:
-        rows, names = arrays.pop(at).tolist(), names[:at] + names[at + 1 :]
+        rows = arrays.pop(at).tolist()
+        names = names[:at] + names[at + 1 :]
     values = np.column_stack(arrays) if arrays else np.empty((len(frame), 0))
     if rows is not None:
         return Table(rows, names, values, True, True, False)
@@ -83,10 +84,12 @@ def _columns(frame: Any) -> tuple[list[Any] | None, list[Any], list[Array]] | No
     if _is_a(frame, "polars", "LazyFrame"):
         raise TypeError("a polars LazyFrame holds no values yet: pass G.collect()")
     if _is_a(frame, "polars", "DataFrame"):
-        names, arrays = frame.columns, [column.to_numpy() for column in frame.get_columns()]
+        names = frame.columns
+        arrays = [column.to_numpy() for column in frame.get_columns()]
         levels = _index_columns(names)
     elif _is_arrow(frame):
-        names, arrays = frame.schema.names, [np.asarray(column) for column in frame.columns]
+        names = frame.schema.names
+        arrays = [np.asarray(column) for column in frame.columns]
         stored = (frame.schema.pandas_metadata or {}).get("index_columns", [])
         levels = [name for name in stored if name in names] or _index_columns(names)
     else:
@@ -115,12 +118,14 @@ def _from_pandas(frame: Any) -> Table:
     # `pivot` without `values` puts the name of the values above every column.
     while header.nlevels > index.nlevels and header.get_level_values(0).nunique() == 1:
         header = header.droplevel(0)
-    rows, columns = index.tolist(), header.tolist()
+    rows = index.tolist()
+    columns = header.tolist()
     if columns and not _has_labels(index) and _has_labels(header):
         ends = {at: frame.iloc[:, at].to_numpy() for at in (0, len(columns) - 1)}
         if (at := _label_column(columns, ends)) is not None:
             others = [*range(at), *range(at + 1, len(columns))]
-            rows, values = ends[at].tolist(), frame.iloc[:, others].to_numpy()
+            rows = ends[at].tolist()
+            values = frame.iloc[:, others].to_numpy()
             return Table(rows, [columns[each] for each in others], values, True, True, False)
     is_pivoted = None not in (index.name, header.name) and index.name != header.name
     return Table(
@@ -132,7 +137,8 @@ def _label_column(names: list[Any], ends: dict[int, Array]) -> int | None:
     """Find the first or last column that names the rows, as in a file read without an index."""
     texts = [str(name) for name in names]
     for at, column in ends.items():
-        others, labels = texts[:at] + texts[at + 1 :], [str(each) for each in column.tolist()]
+        others = texts[:at] + texts[at + 1 :]
+        labels = [str(each) for each in column.tolist()]
         if len(set(labels)) < len(labels):
             continue
         if column.dtype.kind in "iu" or all(map(_is_number, labels)):

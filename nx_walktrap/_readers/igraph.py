@@ -20,10 +20,13 @@ _FILL = (
     "igraph has that where a file gave none. To fill such gaps with 1: g.es['weight'] = "
     "[1 if w is None or w != w else w for w in g.es['weight']]"
 )
-_MANY_EDGES, _MANY_PER_VERTEX = 10_000, 4
+_MANY_EDGES = 10_000
+_MANY_PER_VERTEX = 4
 # Version 2 of marshal's format flattens a list of pairs twice as fast as NumPy can. Each list,
 # tuple and integer is a byte for its type and four for its length or value.
-_INT32, _FIRST_END, _STRIDES = np.dtype("<i4"), 11, (5, 15)
+_INT32 = np.dtype("<i4")
+_FIRST_END = 11
+_STRIDES = 5, 15
 
 
 def read_igraph(graph: Any, weights: Any, max_memory: int | None) -> tuple[Edges, Floats | None]:
@@ -43,7 +46,8 @@ def read_igraph(graph: Any, weights: Any, max_memory: int | None) -> tuple[Edges
         raise WeightError(f"weights has {len(values)} values, but the graph has {m} edges")
 
     def describe(edge: int) -> str:
-        nodes, (tail, head) = _labels(graph), graph.es[edge].tuple
+        nodes = _labels(graph)
+        tail, head = graph.es[edge].tuple
         return f"edge {edge} ({nodes[tail]!r}, {nodes[head]!r})"
 
     edges, weights = weighted_edges(n, tails, heads, values, describe, _FILL)
@@ -57,7 +61,8 @@ def read_like_networkx(
     """Read with NetworkX's meaning of `weight`, by which a missing value is 1."""
     check_size(graph.vcount(), graph.ecount(), max_memory)
     if isinstance(weight, str):
-        name, names = weight, graph.edge_attributes()
+        name = weight
+        names = graph.edge_attributes()
         weight = graph.es[name] if name in names else None
         if weight is None:
             if graph.ecount():
@@ -71,12 +76,15 @@ def read_like_networkx(
 
 def _ends_by_vertex(graph: Any, m: int) -> Any:
     """Find each edge's lower and higher end. Short lists reuse memory; one of all edges cannot."""
-    n, edges, stops = graph.vcount(), array("I"), [0]
+    n = graph.vcount()
+    edges = array("I")
+    stops = [0]
     for vertex in range(n):
         edges.fromlist(graph.incident(vertex, "all"))
         stops.append(len(edges))
     vertices = np.repeat(np.arange(n, dtype=np.int32), np.diff(stops))
-    low, high = np.full(m, n, np.int32), np.zeros(m, np.int32)
+    low = np.full(m, n, np.int32)
+    high = np.zeros(m, np.int32)
     np.minimum.at(low, np.asarray(edges), vertices)
     np.maximum.at(high, np.asarray(edges), vertices)
     return low, high

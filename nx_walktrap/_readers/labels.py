@@ -35,7 +35,8 @@ def _match(
     spellings: Callable[[Any], list[Any]],
 ) -> dict[int, int]:
     """Pair up those left, where a column's first spelling is one of a single row's."""
-    taken, rows_of = set(found.values()), dict[Any, list[int]]()
+    taken = set(found.values())
+    rows_of = dict[Any, list[int]]()
     for row in unmatched(len(rows), taken):
         for spelling in set(spellings(rows[row])):
             rows_of.setdefault(spelling, []).append(row)

@@ -59,7 +59,8 @@ def read_matrix(matrix: Any, weight: Any, max_memory: int | None) -> tuple[Seque
         keep = np.append(values > 0, (mirrored > 0) & (rows < columns))
         rows, columns = np.append(rows, columns)[keep], np.append(columns, rows)[keep]
         weights = np.append(values, mirrored)[keep]
-    tails, heads = rows.astype(np.int32), columns.astype(np.int32)
+    tails = rows.astype(np.int32)
+    heads = columns.astype(np.int32)
     edges = Edges(len(nodes), tails, heads, weights if weight else np.ones(len(tails)))
     if weight and not (has_warned or (is_sparse and check_neighbor_distances(matrix))):
         check_meaning(edges)
@@ -81,7 +82,8 @@ def _dense_entries(matrix: Array, max_memory: int | None) -> _Entries:
     n = len(matrix)
     if matrix.dtype.kind not in "biuf":
         matrix = as_floats(matrix.ravel()).reshape(n, n)
-    height, count = _BAND // max(n, 1) + 1, 0
+    height = _BAND // max(n, 1) + 1
+    count = 0
     for first in range(0, n if n > height else 0, 16 * height):
         count += int(np.count_nonzero(matrix[first : first + 16 * height]))
         check_size(n, count // 2, max_memory)
@@ -155,7 +157,8 @@ def _without_gaps(
     """Drop what is missing on the diagonal or from a whole triangle, and refuse other faults."""
     rows, columns, values, mirrored = entries
     tails, heads = np.append(rows, columns), np.append(columns, rows)
-    both, is_loop = np.append(values, mirrored), np.tile(rows == columns, 2)
+    both = np.append(values, mirrored)
+    is_loop = np.tile(rows == columns, 2)
     gaps = np.isnan(both)
     places = np.flatnonzero(gaps)
     if given and len(places) and type(given(tails[places[0]], heads[places[0]])) is not float:

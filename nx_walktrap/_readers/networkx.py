@@ -34,7 +34,9 @@ def read_networkx(graph: Any, weight: Any, max_memory: int | None) -> tuple[list
     attributes: Any = chain.from_iterable(map(dict.values, rows))
     if not graph.is_directed():
         once = tails <= heads
-        tails, heads, attributes = tails[once], heads[once], compress(attributes, once.tobytes())
+        tails = tails[once]
+        heads = heads[once]
+        attributes = compress(attributes, once.tobytes())
     if graph.is_multigraph():
         bundles = [list(bundle.values()) for bundle in attributes]
         counts = np.fromiter(map(len, bundles), np.int64)
@@ -61,7 +63,8 @@ def _list_nodes(graph: Any) -> list[Any]:
 
     A view of a few nodes lists them as a set does, which for strings changes with each process.
     """
-    nodes, whole = list(graph), graph
+    nodes = list(graph)
+    whole = graph
     while isinstance(getattr(whole, "_graph", None), sys.modules["networkx"].Graph):
         whole = whole._graph
     if whole is graph:

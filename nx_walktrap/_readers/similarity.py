@@ -15,7 +15,8 @@ _FULL = 0.75  # of all pairs; equal points leave zeros
 
 def check_meaning(edges: Edges) -> None:
     """Warn of a diagonal of self-similarities, or of distances."""
-    n, m = edges.n, len(edges.tails)
+    n = edges.n
+    m = len(edges.tails)
     if m < n or n < 3:
         return
     loops = int(np.count_nonzero(edges.tails == edges.heads))
@@ -53,7 +54,9 @@ def check_neighbor_distances(matrix: Any) -> bool:
     apart = entries.row != entries.col
     if np.count_nonzero(is_tiny & ~apart) < 0.9 * n:
         return False
-    row, column, weights = entries.row[apart], entries.col[apart], entries.data[apart].astype(float)
+    row = entries.row[apart]
+    column = entries.col[apart]
+    weights = entries.data[apart].astype(float)
     rises = np.diff(weights)[row[1:] == row[:-1]]
     ascends = (rises >= 0).all() and np.count_nonzero(rises) > 20
     rows = sparse.csr_array((weights, (row, column)), (n, n))
@@ -70,7 +73,8 @@ def check_neighbor_distances(matrix: Any) -> bool:
 def _score_of_closeness(rows: Any) -> float:
     """Correlate a row's weights with its counts of common neighbours, in standard deviations."""
     rows.eliminate_zeros()
-    pattern, products = (rows != 0).astype(float), []
+    pattern = (rows != 0).astype(float)
+    products = []
     for row in range(0, rows.shape[0], 1 + rows.shape[0] // (4 * _SAMPLE)):
         own = slice(rows.indptr[row], rows.indptr[row + 1])
         if own.stop - own.start > 1:
@@ -82,11 +86,14 @@ def _score_of_closeness(rows: Any) -> float:
 
 def _has_heavy_diagonal(edges: Edges) -> bool:
     """Whether loops bound the edges, as in any matrix of inner products, and outweigh most."""
-    is_loop, root = edges.tails == edges.heads, np.zeros(edges.n)
+    is_loop = edges.tails == edges.heads
+    root = np.zeros(edges.n)
     root[edges.tails[is_loop]] = np.sqrt(edges.weights[is_loop])
     some = np.flatnonzero(~is_loop)[:: 1 + len(is_loop) // 4096]
-    weights, bounds = edges.weights[some], root[edges.tails[some]] * root[edges.heads[some]]
-    is_bounded, is_lighter = weights * 0.998 <= bounds, weights < bounds * 0.998
+    weights = edges.weights[some]
+    bounds = root[edges.tails[some]] * root[edges.heads[some]]
+    is_bounded = weights * 0.998 <= bounds
+    is_lighter = weights < bounds * 0.998
     return bool(is_bounded.sum() > 0.95 * len(some) and is_lighter.sum() > 0.25 * len(some))
 
 
@@ -97,7 +104,8 @@ def _has_shortcut(edges: Edges) -> bool:
     """
     n, tails, heads, weights = edges
     longest = weights[: 4 * n].argmax()
-    ends, most = (tails.item(longest), heads.item(longest)), weights.item(longest)
+    ends = (tails.item(longest), heads.item(longest))
+    most = weights.item(longest)
     for third in range(n - 1, max(n - 9, -1), -1):
         detour = 0.0
         for end in ends:
@@ -120,7 +128,9 @@ def _has_distances(edges: Edges) -> bool:
         place[np.linspace(0, edges.n - 1, size).astype(np.int64)] = np.arange(size)
         inside = np.flatnonzero(place.take(tails) >= 0)
         inside = inside[place[heads[inside]] >= 0]
-        tails, heads, weights = place[tails[inside]], place[heads[inside]], weights[inside]
+        tails = place[tails[inside]]
+        heads = place[heads[inside]]
+        weights = weights[inside]
     matrix = np.zeros((size, size))
     matrix[tails, heads] = matrix[heads, tails] = weights
     np.fill_diagonal(matrix, 0)
@@ -134,7 +144,8 @@ def _is_distance_matrix(matrix: Floats) -> bool:
     Two points that are both far from a third tend to be close. So, with the means of rows and
     columns taken out, the products of the triangles' sides are negative on the whole.
     """
-    n, sums = len(matrix), matrix.sum(axis=0)
+    n = len(matrix)
+    sums = matrix.sum(axis=0)
     centred = matrix - (sums[:, None] + sums - sums.sum() / (n - 1)) / (n - 2)
     np.fill_diagonal(centred, 0)
     spread = float(np.square(centred).sum())

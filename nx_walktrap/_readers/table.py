@@ -37,7 +37,8 @@ def align(table: Table, max_memory: int | None) -> Aligned:
     if twice := repeated(rows):
         raise ValueError(f"the rows of a table name the nodes, but it has {twice[0]!r} twice")
     _warn_of_totals(table)
-    is_square, has_labels = len(rows) == len(columns), table.has_row_labels
+    is_square = len(rows) == len(columns)
+    has_labels = table.has_row_labels
     if rows == columns and (has_labels or not table.has_column_labels):
         return Aligned(rows, values, range(len(rows)))
     found = match_exactly(rows, columns)
@@ -59,6 +60,25 @@ def align(table: Table, max_memory: int | None) -> Aligned:
     return _on_the_union(table, found, max_memory)
 
 
+def align_with(table: Table, names: list[str]) -> tuple[list[str] | None, Array]:
+    """Align a table whose nodes should be `names`, in any order.
+
+    Return its labels as text, or None if it is to be read by position; and its values.
+    """
+    header = list(map(str, table.columns))
+    nodes: Sequence[Any] = range(len(names))
+    values = table.values
+    if table.has_row_labels:
+        if not list(map(str, table.rows)) == header == names:  # Else they need not be unique.
+            nodes, values, *_ = align(table, None)
+    elif table.has_column_labels and not set(names).isdisjoint(header):
+        nodes = header
+    labels = list(map(str, nodes))
+    is_own = isinstance(nodes, range) or values.shape != (len(names), len(names))
+    only_count = list(nodes) == list(range(len(names))) and set(labels) != set(names)
+    return None if is_own or only_count else labels, values
+
+
 def converters(columns: Sequence[Any], values: Any, frame: str = "df") -> str:
     """Say how to make a graph of what is no adjacency matrix. `frame` is code for a DataFrame."""
     call = "nx.from_pandas_edgelist(df, source, target, edge_attr=True)"
@@ -72,7 +92,8 @@ def converters(columns: Sequence[Any], values: Any, frame: str = "df") -> str:
 
 def _edge_list_call(columns: Sequence[Any], values: Array, frame: str) -> str:
     """Write the call that reads a list of edges with these columns, and loses no weight."""
-    names, left = [str(name).strip().lower() for name in columns], list(range(len(columns)))
+    names = [str(name).strip().lower() for name in columns]
+    left = list(range(len(columns)))
     named = [[at for at in left if names[at] in words] for words in (_SOURCES, _TARGETS)]
     ends = [named[0][0], named[1][0]] if all(named) else left[:2]
     numeric = [at for at in left if at not in ends and np.isfinite(as_floats(values[:, at])).all()]
@@ -207,7 +228,8 @@ def _refuse_ambiguity(table: Table, near: dict[int, int]) -> None:
 def _on_the_union(table: Table, found: dict[int, int], max_memory: int | None) -> Aligned:
     """Give a node that is only a source its column, and one that is only a target its row."""
     extra = unmatched(len(table.columns), found)
-    targets, count = [table.columns[column] for column in extra], len(table.rows)
+    targets = [table.columns[column] for column in extra]
+    count = len(table.rows)
     if all(type(row) is int for row in table.rows):  # A header is text, even if it is numbers.
         with suppress(ValueError):
             targets = [int(target) if isinstance(target, str) else target for target in targets]

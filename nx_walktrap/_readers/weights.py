@@ -33,7 +33,8 @@ def weighted_edges(
     valid = (weights >= 0) & (weights < math.inf)
     if valid.all():
         return Edges(n, tails, heads, weights), weights
-    gaps, is_loop = np.isnan(weights), tails == heads
+    gaps = np.isnan(weights)
+    is_loop = tails == heads
     gaps[gaps] = [is_missing(values[at]) for at in np.flatnonzero(gaps).tolist()]
     if not is_triangle(n, tails, heads, gaps):
         gaps &= is_loop

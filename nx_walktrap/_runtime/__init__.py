@@ -1,1 +1,1 @@
-"""Compiling, vector arithmetic, threads, memory and progress. Nothing here knows a graph."""
+"""Compiling, lanes, threads, memory, progress and messages. Nothing here knows a graph."""

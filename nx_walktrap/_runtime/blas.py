@@ -17,7 +17,8 @@ class _Holder:
     """The thread that holds the process's limit, and the count of the calls that need it."""
 
     def __init__(self) -> None:
-        self._lock, self._calls = threading.Lock(), 0
+        self._lock = threading.Lock()
+        self._calls = 0
         self._thread: threading.Thread | None = None
         self._release = threading.Event()
 
@@ -26,7 +27,8 @@ class _Holder:
             self._calls += 1
             if self._calls > 1:
                 return
-            is_set, self._release = threading.Event(), threading.Event()
+            is_set = threading.Event()
+            self._release = threading.Event()
             arguments = libraries, is_set, self._release
             thread = threading.Thread(target=self._hold, args=arguments, daemon=True)
             with suppress(RuntimeError):  # Can't start new thread.

@@ -19,8 +19,9 @@ from . import cache, pickles
 from .memory import format_bytes
 from .threads import WAIT_SECONDS
 
-# Seconds without any worker: before the first, later, and on a cluster that scales itself.
-_FIRST_WAIT, _LONGEST_WAIT, _ADAPTIVE_WAIT = 5.0, 30.0, 600.0
+_FIRST_WAIT = 5.0  # seconds, for a cluster's first worker
+_LONGEST_WAIT = 30.0  # seconds without any worker, later on
+_ADAPTIVE_WAIT = 600.0  # the same on a cluster that scales itself
 _TASK_SECONDS = 0.25
 _USABLE = 0.6  # of a worker's memory: above that Dask starts to spill
 _PLUGIN_BYTES = 2**26  # Dask cannot send one of 2 GiB.
@@ -43,7 +44,8 @@ class Cluster:
     """One call's use of a client. A result takes about `most_bytes` or less. Call `start` first."""
 
     def __init__(self, client: Any, most_bytes: int) -> None:
-        self._client, self._name = client, f"nx_walktrap-{uuid.uuid4().hex}"
+        self._client = client
+        self._name = f"nx_walktrap-{uuid.uuid4().hex}"
         self._most_bytes: float = most_bytes
         self._kept: dict[str, Any] = {}
         self._plugins: list[str] = []
@@ -82,7 +84,8 @@ class Cluster:
         """Send `value` to every worker. Batches then name it, and need `per_thread` bytes more."""
         if any(value is kept for kept in self._kept.values()):
             return
-        name, pickled = f"{self._name}-{len(self._kept)}", pickles.pack(value, {})
+        name = f"{self._name}-{len(self._kept)}"
+        pickled = pickles.pack(value, {})
         for threads, memory in self._workers:
             if (needed := 3 * len(pickled) + threads * per_thread) > _USABLE * memory:
                 raise RuntimeError(
@@ -90,7 +93,8 @@ class Cluster:
                     f"{format_bytes(int(needed / _USABLE))} for this graph, but one has "
                     f"{format_bytes(memory)}"
                 )
-        self._kept[name], firsts = value, range(0, len(pickled), _PLUGIN_BYTES)
+        self._kept[name] = value
+        firsts = range(0, len(pickled), _PLUGIN_BYTES)
         for index, first in enumerate(firsts):
             plugin = self._plugin(pickled[first : first + _PLUGIN_BYTES], len(firsts))
             self._register(plugin, f"{name}-{index}")
@@ -173,7 +177,8 @@ class Cluster:
         if getattr(adaptive, "periodic_callback", None):
             patience = _ADAPTIVE_WAIT
         if threads := sum(self._client.nthreads().values()):
-            self._seen, self.threads = now, threads
+            self._seen = now
+            self.threads = threads
         elif now > self._seen + patience:
             raise RuntimeError(
                 f"the Dask cluster has had no workers for {patience:.0f} s: start some, as by "
@@ -184,7 +189,8 @@ class Cluster:
 
     def cancel(self) -> None:
         """Drop the tasks that are left."""
-        futures, self._futures = list(self._futures.values()), {}
+        futures = list(self._futures.values())
+        self._futures = {}
         if futures and self._client.status == "running":
             with suppress(OSError):
                 self._client.cancel(futures)
@@ -229,6 +235,7 @@ def _portable(version: str) -> tuple[Callable[..., Any], type]:
 
     class Kept(WorkerPlugin):  # type: ignore[misc]
         def __init__(self, part: bytes, parts: int) -> None:
-            self.part, self.parts = part, parts
+            self.part = part
+            self.parts = parts
 
     return call, Kept

@@ -127,7 +127,8 @@ def multiply_add(context: Any, builder: Any, signature: Any, arguments: Any) -> 
 @_intrinsic(lambda lanes, bits: _lane_of(lanes), types.Array, types.Integer)
 def signs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`signs(lanes, bits)` is a lane with 1 for each of the low bits that is set, else -1."""
-    lane, width = context.get_value_type(signature.return_type), signature.return_type.width
+    lane = context.get_value_type(signature.return_type)
+    width = signature.return_type.width
     bits = builder.trunc(arguments[1], ir.IntType(width))
     mask = builder.bitcast(bits, ir.VectorType(ir.IntType(1), width))
     return builder.select(mask, lane([1.0] * width), lane([-1.0] * width))
@@ -136,9 +137,11 @@ def signs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @_intrinsic(lambda lane: types.float64, _LaneType)
 def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`total(lane)` sums a lane, by adding halves."""
-    (kind,), (lane,) = signature.args, arguments
+    (kind,) = signature.args
+    (lane,) = arguments
     while half := lane.type.count // 2:
-        low, high = range(half), range(half, 2 * half)
+        low = range(half)
+        high = range(half, 2 * half)
         lane = builder.fadd(_select(builder, lane, low), _select(builder, lane, high))
     return context.cast(builder, builder.extract_element(lane, _I32(0)), kind.dtype, types.float64)
 
@@ -147,7 +150,8 @@ def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def transpose(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`transpose(lanes, first, out, at)` turns a square of lanes round, perhaps in place."""
     kind = _lane_of(signature.args[0])
-    lane, places = context.get_value_type(kind), range(kind.width)
+    lane = context.get_value_type(kind)
+    places = range(kind.width)
     there = _address(context, builder, signature, arguments, lane)
     here = _address(context, builder, signature, arguments, lane, 2)
     rows = [builder.load(builder.gep(there, [_I32(row)]), align=4) for row in places]
@@ -191,7 +195,8 @@ def _define(operation: Any, instruction: str) -> None:
 
     @_intrinsic(typer, _LaneType, types.Any, key=operation)
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (lane, other), (left, right) = signature.args, arguments
+        lane, other = signature.args
+        left, right = arguments
         if not isinstance(other, _LaneType):
             right = _spread(context, builder, right, other, lane)
         return getattr(builder, instruction)(left, right)

@@ -28,7 +28,9 @@ class Budget:
     """The bytes that a job on `subject` may use: `max_memory`, or a share of what is free."""
 
     def __init__(self, subject: str, base: int, max_memory: int | None) -> None:
-        self._subject, self._base, self._max_memory = subject, base, max_memory
+        self._subject = subject
+        self._base = base
+        self._max_memory = max_memory
         self._cap = max_memory or _ALWAYS_FREE
         self.free = 0  # what was free, if that set the cap
 

@@ -85,10 +85,14 @@ def register_unoptimised(
 
 
 def _lower(function: Any, kinds: Any, allocates: bool, is_inlined: bool) -> Any:
-    compiler, cpu = numba.core.compiler, numba.core.registry.cpu_target
-    flags, target = compiler.Flags(), cpu.target_context
+    compiler = numba.core.compiler
+    cpu = numba.core.registry.cpu_target
+    flags = compiler.Flags()
+    target = cpu.target_context
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    flags.error_model, flags.nrt, flags.forceinline = "numpy", allocates, is_inlined
+    flags.error_model = "numpy"
+    flags.nrt = allocates
+    flags.forceinline = is_inlined
     library = target.codegen().create_library(function.__qualname__)
     library._optimize_final_module = lambda: None
     library._finalize_final_module = lambda: setattr(library, "_finalized", True)
@@ -118,7 +122,8 @@ class _DiskCache:
     """One file for each signature of a kernel, in the folders of `cache.py`."""
 
     def __init__(self, module: str, name: str) -> None:
-        self._module, self._name = module, name
+        self._module = module
+        self._name = name
 
     def _file(self, folder: Path, signature: Any) -> Any:
         key = repr((self._module, signature, _platform()))

@@ -8,7 +8,8 @@ from typing import Any
 
 def pack(value: Any, kept: dict[str, Any]) -> bytes:
     """Pickle `value`, with the names of the `kept` objects in their place."""
-    names, file = {id(each): name for name, each in kept.items()}, io.BytesIO()
+    names = {id(each): name for name, each in kept.items()}
+    file = io.BytesIO()
 
     class Packer(pickle.Pickler):
         def persistent_id(self, each: Any) -> str | None:

@@ -42,12 +42,15 @@ class Progress:
         self._wanted = wanted
         self._started = stopwatch()
         self._bar: Any = None
-        self._name, self._total, self._done = "", 0, 0
+        self._name = ""
+        self._total = 0
+        self._done = 0
 
     def begin(self, name: str, total: int) -> None:
         """End the last phase, and begin one of `total` steps."""
         self.close()
-        self._name, self._total = name, total
+        self._name = name
+        self._total = total
         self.reach(0)
 
     def reach(self, done: int) -> None:

@@ -18,6 +18,7 @@ from .arrays import Array
 from .cluster import Cluster
 from .cores import count_threads
 from .progress import Progress
+from .resources import Resources
 from .threads import WAIT_SECONDS, Workers
 from .warnings import warn_if_long
 
@@ -35,15 +36,15 @@ class CrowdedOutError(Exception):
 class Run:
     """Use as a context manager: leaving it stops the threads."""
 
-    def __init__(
-        self, n_jobs: int | None, budget: memory.Budget, progress: bool | None, quick: bool
-    ) -> None:
+    def __init__(self, resources: Resources, budget: memory.Budget, quick: bool = False) -> None:
+        self.resources = resources
         self.quick = quick  # whether tasks are too short to be worth a thread
         self.threads = 1
         self.cluster: Cluster | None = None
         self.halt = np.zeros(1, np.int64)
-        self.progress = Progress(progress)
-        self._n_jobs, self._budget, self._per_thread = n_jobs, budget, 1
+        self.progress = Progress(resources.progress)
+        self._budget = budget
+        self._per_thread = 1
         self._next_check = time.monotonic() + _CHECK_SECONDS
         self._workers: Workers | None = None
         self._has_warned = False
@@ -59,10 +60,10 @@ class Run:
         if self.cluster:
             self.cluster.close()
 
-    def connect(self, client: Any, room: int) -> int:
-        """Send batches to a cluster from now on. Return what its results leave of `room` bytes."""
+    def connect(self, room: int) -> int:
+        """Send batches to the client from now on. Return what its results leave of `room` bytes."""
         most = min(room // 32, _MOST_RESULT)
-        self.cluster = Cluster(client, most)
+        self.cluster = Cluster(self.resources.client, most)
         self.cluster.start()
         return room - 4 * most
 
@@ -79,8 +80,11 @@ class Run:
         room = self._budget.claim(least + per_thread, advice, wanted)
         if not self.quick:
             affordable = 1 + (room - least - per_thread) // (2 * per_thread)
-            self.threads = min(count_threads(self._n_jobs), affordable, memory.affordable_threads())
+            self.threads = min(self._most_threads(), affordable)
         return room - self.threads * per_thread
+
+    def _most_threads(self) -> int:
+        return min(count_threads(self.resources.n_jobs), memory.affordable_threads())
 
     @property
     def extra_thread_bytes(self) -> int:
@@ -89,7 +93,7 @@ class Run:
 
     def side_by_side(self, each: int) -> bool:
         """Use all threads if a task of `each` bytes fits on every one, else one. Say which."""
-        threads = min(count_threads(self._n_jobs), memory.affordable_threads())
+        threads = self._most_threads()
         self.quick = threads == 1 or self._budget.claim(0) < threads * each
         self.threads = 1 if self.quick else threads
         return not self.quick
@@ -113,11 +117,11 @@ class Run:
     def workspace(self, make: Callable[[int], _Result], size: int) -> Iterator[_Result]:
         """Give a task `make(size)`, or an idle one that an earlier task made in the same way."""
         try:
-            recipe, space = self._spare.pop()
+            made_by, space = self._spare.pop()
         except IndexError:
-            recipe = None
-        if recipe != (make, size):
-            space = None
+            made_by = None
+        if made_by != (make, size):
+            space = None  # Free the idle one first.
             space = make(size)
         yield space
         self._spare.append(((make, size), space))
@@ -193,7 +197,9 @@ class Run:
 
         Return a function that waits for the end. Until then, the shared arguments must not change.
         """
-        start, stop, count = items.start, items.stop, items.stop - items.start
+        start = items.start
+        stop = items.stop
+        count = items.stop - items.start
         if not self.cluster or (not name and count * seconds < _ROUND_TRIP) or not count:
 
             def task(first: int, last: int) -> None:
@@ -255,7 +261,7 @@ class Run:
 
 
 def _on_worker(store: dict[str, Run], batch: Callable[..., _Result], *arguments: Any) -> _Result:
-    run = Run(1, memory.Budget("a batch", 0, None), False, quick=True)
+    run = Run(Resources(n_jobs=1, progress=False), memory.Budget("a batch", 0, None), quick=True)
     return batch(store.setdefault("run", run), *arguments)  # Its workspaces serve the next.
 
 

@@ -34,9 +34,11 @@ class WalktrapWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Warn from the first frame outside this package and the libraries that call it."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, WalktrapWarning, stacklevel=level)
 
 

@@ -33,7 +33,8 @@ def serve(worker: Any, pickled: bytes) -> Any:
                 whole = b"".join(each.part for each in parts)
                 for each in parts:
                     each.part = None
-                plugin.value, plugin.store = pickles.unpack(whole, find), {}
+                plugin.value = pickles.unpack(whole, find)
+                plugin.store = {}
         stores.append(plugin.store)
         return plugin.value
 

@@ -1,7 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from support import BARBELL, HALVES, as_igraph
+from support import BARBELL, HALVES, as_bytes, as_igraph
 
 from nx_walktrap import (
     cluster_walktrap_py,
@@ -12,7 +12,6 @@ from nx_walktrap import (
     walktrap_distance,
     walktrap_partitions,
 )
-from nx_walktrap._arguments.settings import read_settings
 
 GRAPH = as_igraph(6, BARBELL)
 
@@ -100,7 +99,7 @@ def test_the_longest_walk_ends():
     ],
 )
 def test_sizes_are_read_as_written(size, count):
-    assert read_settings(4, {"max_memory": size}).max_memory == count
+    assert as_bytes(size) == count
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from support import assert_same_tree, forced, grow, labels_of, no_walks, random_
 
 import nx_walktrap as walktrap
 from nx_walktrap import walktrap_communities, walktrap_dendrogram
-from nx_walktrap._api import stability
 from nx_walktrap._core.length import LENGTHS
+from nx_walktrap._pipeline import stability
 
 SPARSE = graphs.planted(6000, 200, 3, 1)
 
@@ -83,7 +83,7 @@ def test_every_entrance_takes_it():
     assert adata.uns["walktrap"]["params"]["steps"] == tree.steps
     with mock.patch.object(stability, "grow", wraps=stability.grow) as replicate:
         walktrap.walktrap_stability(G, steps="auto", replicates=3, seed=0)
-    assert {call.args[2].steps for call in replicate.call_args_list} == {tree.steps}
+    assert {call.args[2].recipe.steps for call in replicate.call_args_list} == {tree.steps}
 
 
 def test_other_words_and_distances_are_refused_before_any_walk():

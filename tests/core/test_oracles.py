@@ -10,6 +10,7 @@ from support import (
     as_igraph,
     as_networkx,
     assert_same_tree,
+    core_tree,
     from_networkx,
     grow,
     igraph_merges,
@@ -17,8 +18,6 @@ from support import (
 )
 
 from nx_walktrap import cluster_walktrap_py
-from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.build import build_tree
 from nx_walktrap._readers import read
 
 STEPS = st.integers(1, 12)
@@ -81,4 +80,4 @@ def test_correlations_give_igraphs_merges_though_the_walks_have_mixed(n, steps):
 @given(random_graphs())
 def test_as_many_distances_are_computed_as_the_paper_needs(graph):
     _, edges = read(as_networkx(*graph), "weight")
-    assert build_tree(edges, read_settings(4, {})).distances == reference.walktrap(*graph).distances
+    assert core_tree(edges).distances == reference.walktrap(*graph).distances

@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import assert_same_tree, forced, grow, random_graphs
+from support import as_bytes, assert_same_tree, forced, grow, random_graphs
 
 from nx_walktrap import Continuous, Series, walktrap_dendrogram
-from nx_walktrap._arguments.settings import read_settings
 
 WALKS = st.integers(1, 6) | st.sampled_from([Continuous(2), Series([1]), Series([3, 0, -5, 9])])
 
@@ -60,7 +59,7 @@ def test_it_keeps_within_a_cap(source, factor):
         with pytest.raises(MemoryError) as refusal:
             walktrap_dendrogram(matrix, max_memory=1)
         size = re.search(r"at least (\S+),", str(refusal.value))[1]
-        cap = factor * read_settings(4, {"max_memory": size}).max_memory
+        cap = factor * as_bytes(size)
         tracemalloc.start()
         try:
             found, peak = (

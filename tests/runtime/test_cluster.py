@@ -18,9 +18,9 @@ from support import SOURCES, assert_same_tree, forced, run_python
 
 import nx_walktrap
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram, walktrap_stability
-from nx_walktrap._api import stability
-from nx_walktrap._core.distances import exact
 from nx_walktrap._core.merging import driver
+from nx_walktrap._core.methods import exact
+from nx_walktrap._pipeline import stability
 from nx_walktrap._runtime import cluster, run
 from nx_walktrap._runtime.cores import count_threads
 
@@ -319,7 +319,7 @@ def test_calls_from_tasks_that_fill_every_thread_do_not_deadlock(client, has_sec
         import distributed
 
         from nx_walktrap import walktrap_stability
-        from nx_walktrap._api import stability
+        from nx_walktrap._pipeline import stability
 
         stability.LOCAL_SECONDS = 0
         if has_seceded:

@@ -191,9 +191,11 @@ class Uncached(compiling.Job):
     ],
 )
 def test_jobs_run_plain_until_compiling_is_cheaper(spent, estimate, is_overdue, expected):
-    with mock.patch.object(compiling.Job, "plain_total", spent * compiling.COMPILE_SECONDS):
+    with mock.patch.object(compiling.process, "plain_seconds", spent * compiling.COMPILE_SECONDS):
         assert Uncached(estimate * compiling.COMPILE_SECONDS, is_overdue).run() == expected
-        assert (compiling.Job.plain_total > 0) == (expected == "plain" or is_overdue or spent > 0)
+        assert (compiling.process.plain_seconds > 0) == (
+            expected == "plain" or is_overdue or spent > 0
+        )
 
 
 WITHOUT_NUMBA = f"""
@@ -295,7 +297,7 @@ def test_a_users_own_named_tuples_are_left_alone():
 
 def test_long_plain_jobs_of_earlier_processes_count_for_long_jobs_only(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(compiling.Job, "plain_total", 0.0)
+    monkeypatch.setattr(compiling.process, "plain_seconds", 0.0)
     assert Uncached(6).run() == "plain"
     for _ in range(2):
         cache.add_plain_seconds(4.9)

@@ -19,10 +19,10 @@ import pytest
 from support import SOURCES, assert_same_tree, forced, from_networkx, grow, run_python
 
 from nx_walktrap import WalktrapWarning, walktrap_dendrogram, walktrap_stability
-from nx_walktrap._core.distances import sample
 from nx_walktrap._core.distances.window import rows
 from nx_walktrap._core.graph import build_graph
 from nx_walktrap._core.merging import driver
+from nx_walktrap._core.methods import sample
 from nx_walktrap._core.walks import panel, walker
 from nx_walktrap._core.walks.transition import build_transition
 from nx_walktrap._readers import read

@@ -4,11 +4,9 @@ from unittest import mock
 
 import graphs
 import pytest
-from support import assert_same_tree
+from support import as_bytes, assert_same_tree, core_tree
 
 from nx_walktrap import walktrap_dendrogram
-from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.build import build_tree
 from nx_walktrap._readers import read
 from nx_walktrap._runtime import memory, run
 
@@ -24,16 +22,16 @@ def least_bytes(matrix, **options):
     with pytest.raises(MemoryError) as refusal:
         walktrap_dendrogram(matrix, max_memory=1, **options)
     size = re.search(r"at least (\S+),", str(refusal.value))[1]
-    return read_settings(4, {"max_memory": size}).max_memory
+    return as_bytes(size)
 
 
 def traced(matrix, **options):
     """Return the tree, and the most bytes that were allocated at once."""
     _, edges = read(matrix, "weight")
-    build_tree(edges, read_settings(4, options))  # Loading the kernels is not working memory.
+    core_tree(edges, **options)  # Loading the kernels is not working memory.
     tracemalloc.start()
     try:
-        return build_tree(edges, read_settings(4, options)), tracemalloc.get_traced_memory()[1]
+        return core_tree(edges, **options), tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
 
@@ -59,7 +57,7 @@ def test_sampling_honours_the_cap_that_it_asks_for():
     with pytest.raises(MemoryError) as refusal:
         walktrap_dendrogram(SHAPES["planted"], max_memory="15MB", **options)
     size = re.search(r"at least (\S+),", str(refusal.value))[1]
-    cap = read_settings(4, {"max_memory": size}).max_memory
+    cap = as_bytes(size)
     assert traced(SHAPES["planted"], max_memory=cap, **options)[1] <= cap
 
 

@@ -13,7 +13,6 @@ from nx_walktrap._runtime.arrays import Array, Floats, Ints, Longs
 from nx_walktrap._runtime.jit import allocator, helper, inline, kernel
 from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, load, prefetch, store, total, zero
 
-from ..merging.costs import denoise
 from ..merging.driver import begin, merge_all
 from ..merging.early import LEAST_VERTICES
 from ..merging.lists import Lists, empty_lists, find_key, make_room, replace_lists
@@ -24,27 +23,32 @@ from .coordinates import store_coordinates
 from .first_pass import edge_distances, first_pass
 from .pool import Pool, empty_pool
 from .problem import Plan, Problem
+from .sums import between_sums
 
 # By the coordinates in a block: its values and place in the pool, and its entry in a list.
 BYTES_PER_BLOCK = {WIDTH: LANE_BYTES + 4 + 10, 1: 8 + 5 + 15}
 MAX_BLOCKS = 2**31 - 1
+_LOPSIDED = 8
 _AHEAD = 12  # blocks that are prefetched
 _THREADED_WORK = 1.5e6  # A shorter first pass is done before threads would pay.
 
 
 def merge(problem: Problem, plan: Plan) -> Ward:
     """Keep what the first pass walks. That suits graphs on which walks stay local."""
-    (run, graph, settings, walk, work), n = problem, len(problem.graph.degree)
+    run, graph, walk = problem.run, problem.graph, problem.walk
+    n = graph.n
+    work = problem.panel_work
     pool = empty_pool(plan.blocks, panel_count(n), plan.width)
     run.quick |= work * panel_count(n) < _THREADED_WORK and n < LEAST_VERTICES
     sums = first_pass(run, walk, work, pool)
     run.drop_workspaces()
-    squared, squares = edge_distances(graph, walk.matrix, sums), sums.row
+    squared = edge_distances(graph, walk.matrix, sums)
+    squares = sums.row
     del sums
     index = store_coordinates if plan.width == 1 else store_vectors
     source = index(pool, walk.matrix.row_of, squares)
     del pool
-    return merge_all(run, begin(graph, squared, settings, squares.min()), source)
+    return merge_all(run, begin(graph, squared, problem.recipe, squares.min()), source)
 
 
 class Blocks(NamedTuple):
@@ -55,15 +59,16 @@ class Blocks(NamedTuple):
     square: Floats  # of each community: the squared length of its sum
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
-        """Subtract the vectors; or, if one is far shorter, look up its blocks in the other."""
-        if self.lists.length[a] < self.lists.length[b]:
-            a, b, size_a, size_b = b, a, size_b, size_a
-        squares = self.square[a] / size_a**2 + self.square[b] / size_b**2
-        if self.lists.length[a] > 8 * self.lists.length[b]:
-            squared = squares - 2 * _inner_product(self, a, b) / (size_a * size_b)
-            if squared > squares / 100:
-                return FOUND, float(squared)
-        return FOUND, denoise(_squared_difference(self, a, b, 1 / size_a, 1 / size_b), squares)
+        """Take time linear in the lists."""
+        return FOUND, between_sums(self, a, b, size_a, size_b, _LOPSIDED)
+
+    def inner_product(self, long: int, short: int) -> float:
+        """Serve `between_sums`."""
+        return _inner_product(self, long, short)
+
+    def squared_difference(self, a: int, b: int, scale_a: float, scale_b: float) -> float:
+        """Serve `between_sums`."""
+        return _squared_difference(self, a, b, scale_a, scale_b)
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Add the two sums."""
@@ -97,12 +102,15 @@ def _index(source: Blocks, pool: Pool, row_of: Ints, squares: Floats, ends: Long
     for row in pool.row[: pool.used[0]]:
         ends[row] += 1
     for vertex, row in enumerate(row_of):
-        length[vertex], source.square[vertex] = ends[row], squares[row]
-        ends[row], start[vertex + 1] = start[vertex], start[vertex] + length[vertex]
+        length[vertex] = ends[row]
+        source.square[vertex] = squares[row]
+        ends[row] = start[vertex]
+        start[vertex + 1] = start[vertex] + length[vertex]
     for panel in range(len(pool.extent)):
         for block in range(pool.extent[panel, 0], pool.extent[panel, 1]):
             at = ends[pool.row[block]]
-            keys[at], blocks[at] = panel, block
+            keys[at] = panel
+            blocks[at] = block
             ends[pool.row[block]] += 1
 
 
@@ -143,7 +151,8 @@ def _squared_difference(source: Blocks, a: int, b: int, scale_a: float, scale_b:
 def _inner_product(source: Blocks, long: int, short: int) -> float:
     """Find each block of the short list in the long one, by bisection."""
     keys, _, start, length = source.lists
-    low, stop = start[long], start[long] + length[long]
+    low = start[long]
+    stop = start[long] + length[long]
     products = zero(source.blocks)
     for at in range(start[short], start[short] + length[short]):
         low = find_key(keys, low, stop, keys[at])
@@ -157,7 +166,9 @@ def _add(source: Blocks, a: int, b: int, merged: int) -> None:
     """Write the list of a + b. Blocks that both have are added in the place of a's."""
     keys, blocks, start, length = source.lists
     make_room(source.lists, merged, length[a] + length[b])
-    i, j, top = start[a], start[b], start[merged]
+    i = start[a]
+    j = start[b]
+    top = start[merged]
     stop_i, stop_j = i + length[a], j + length[b]
     products = zero(source.blocks)
     while i < stop_i or j < stop_j:

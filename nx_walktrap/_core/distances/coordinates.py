@@ -13,11 +13,12 @@ from nx_walktrap._runtime.arrays import Floats, Ints, Longs
 from nx_walktrap._runtime.jit import helper, kernel
 from nx_walktrap._runtime.lanes import WIDTH, load, prefetch, store
 
-from ..merging.costs import denoise
 from ..merging.lists import Lists, empty_lists, find_key, make_room, replace_lists
 from ..merging.source import FOUND
 from .pool import Pool
+from .sums import between_sums
 
+_LOPSIDED = 16
 _AHEAD = 32  # entries of the pool
 
 
@@ -28,15 +29,16 @@ class Coordinates(NamedTuple):
     square: Floats  # of each community: the squared length of its sum
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
-        """Subtract the vectors; or, if one is far shorter, look up its coordinates in the other."""
-        squares = self.square[a] / size_a**2 + self.square[b] / size_b**2
-        long, short = (a, b) if self.lists.length[a] > self.lists.length[b] else (b, a)
-        if self.lists.length[long] > 16 * self.lists.length[short]:
-            squared = squares - 2 * _inner_product(self.lists, long, short) / (size_a * size_b)
-            if squared > squares / 100:
-                return FOUND, float(squared)
-        squared = _squared_difference(self.lists, a, b, 1 / size_a, 1 / size_b)
-        return FOUND, denoise(squared, squares)
+        """Take time linear in the lists."""
+        return FOUND, between_sums(self, a, b, size_a, size_b, _LOPSIDED)
+
+    def inner_product(self, long: int, short: int) -> float:
+        """Serve `between_sums`."""
+        return _inner_product(self.lists, long, short)
+
+    def squared_difference(self, a: int, b: int, scale_a: float, scale_b: float) -> float:
+        """Serve `between_sums`."""
+        return _squared_difference(self.lists, a, b, scale_a, scale_b)
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Add the two sums."""
@@ -53,7 +55,8 @@ def empty_coordinates(lengths: Longs) -> Coordinates:
     """Lay out a list of the given length for each vertex."""
     n = len(lengths)
     lists = empty_lists(n, int(lengths.sum()), n, np.float64, True)
-    lists.length[:n], lists.start[1 : n + 1] = lengths, lengths.cumsum()
+    lists.length[:n] = lengths
+    lists.start[1 : n + 1] = lengths.cumsum()
     return Coordinates(lists, np.empty(2 * n))
 
 
@@ -62,7 +65,8 @@ def store_coordinates(pool: Pool, row_of: Ints, squares: Floats) -> Coordinates:
     ends = np.zeros(len(row_of), np.int64)
     _count(pool, ends)
     source = empty_coordinates(ends[row_of])
-    source.square[: len(row_of)], ends[row_of] = squares[row_of], source.lists.start[: len(row_of)]
+    source.square[: len(row_of)] = squares[row_of]
+    ends[row_of] = source.lists.start[: len(row_of)]
     _copy(pool, source.lists, ends)
     return source
 
@@ -92,11 +96,14 @@ def _copy(pool: Pool, lists: Lists, ends: Longs) -> None:
 def _squared_difference(lists: Lists, a: int, b: int, scale_a: float, scale_b: float) -> float:
     """Return |scale_a a - scale_b b|^2."""
     keys, values, start, length = lists
-    i, j, squares = start[a], start[b], 0.0
+    i = start[a]
+    j = start[b]
+    squares = 0.0
     while i < start[a] + length[a] and j < start[b] + length[b]:
         in_a, in_b = load(keys, i) <= load(keys, j), load(keys, j) <= load(keys, i)
         squares += (load(values, i) * scale_a * in_a - load(values, j) * scale_b * in_b) ** 2
-        i, j = i + in_a, j + in_b
+        i = i + in_a
+        j = j + in_b
     for first, community, scale in ((i, a, scale_a), (j, b, scale_b)):
         for at in range(first, start[community] + length[community]):
             squares += (load(values, at) * scale) ** 2
@@ -106,7 +113,9 @@ def _squared_difference(lists: Lists, a: int, b: int, scale_a: float, scale_b: f
 @helper
 def _inner_product(lists: Lists, long: int, short: int) -> float:
     keys, values, start, length = lists
-    low, stop, product = start[long], start[long] + length[long], 0.0
+    low = start[long]
+    stop = start[long] + length[long]
+    product = 0.0
     for at in range(start[short], start[short] + length[short]):
         low = find_key(keys, low, stop, keys[at])
         if low < stop and keys[low] == keys[at]:
@@ -119,18 +128,26 @@ def _add(lists: Lists, a: int, b: int, merged: int) -> float:
     """Write the list of a + b, and return its squared length."""
     keys, values, start, length = lists
     make_room(lists, merged, length[a] + length[b])
-    i, j, top = start[a], start[b], start[merged]
-    stop_i, stop_j, square = i + length[a], j + length[b], 0.0
+    i = start[a]
+    j = start[b]
+    top = start[merged]
+    stop_i = i + length[a]
+    stop_j = j + length[b]
+    square = 0.0
     while i < stop_i and j < stop_j:
         key_a, key_b = load(keys, i), load(keys, j)
         value = load(values, i) * (key_a <= key_b) + load(values, j) * (key_b <= key_a)
         store(keys, top, min(key_a, key_b))
         store(values, top, value)
-        i, j, top, square = i + (key_a <= key_b), j + (key_b <= key_a), top + 1, square + value**2
+        i = i + (key_a <= key_b)
+        j = j + (key_b <= key_a)
+        top = top + 1
+        square = square + value**2
     for first, stop in ((i, stop_i), (j, stop_j)):
         for at in range(first, stop):
             store(keys, top, load(keys, at))
             store(values, top, load(values, at))
-            top, square = top + 1, square + load(values, at) ** 2
+            top = top + 1
+            square = square + load(values, at) ** 2
     replace_lists(lists, a, b, merged, top - start[merged])
     return square

@@ -42,11 +42,11 @@ class _NoVectors(NamedTuple):
 
 def merge(problem: Problem, plan: Plan) -> Ward:
     """Walk every distance that the Ward loop asks for."""
-    matrix, n = problem.walk.matrix, len(problem.graph.degree)
+    matrix, n = problem.walk.matrix, problem.graph.n
     sums = first_pass(problem.run, problem.walk, problem.panel_work)
     members = single_members(matrix.row_of, sums.row[matrix.row_of])
     squared = edge_distances(problem.graph, matrix, sums)
-    ward = begin(problem.graph, squared, problem.settings, sums.row.min())
+    ward = begin(problem.graph, squared, problem.recipe, sums.row.min())
     del sums, squared
     walks = DifferenceWalks(problem, members, ward, min(max(n // 1024, 2), 64))
     return merge_all(problem.run, ward, _NoVectors(members), lambda status, pair: walks(pair))
@@ -56,13 +56,12 @@ class DifferenceWalks:
     """Finds the cost that the Ward loop lacks, and those that it will lack next: up to `panels`."""
 
     def __init__(self, problem: Problem, members: Members, ward: Ward, panels: int) -> None:
-        self._run, self._walk, self._members, self._pairs = (
-            problem.run,
-            problem.walk,
-            members,
-            ward.pairs,
-        )
-        self._size, self._most = _LEAST_BATCH, WIDTH * panels
+        self._run = problem.run
+        self._walk = problem.walk
+        self._members = members
+        self._pairs = ward.pairs
+        self._size = _LEAST_BATCH
+        self._most = WIDTH * panels
 
     def __call__(self, missing: int) -> None:
         """Walk one batch."""

@@ -55,7 +55,8 @@ def first_pass(run: Run, walk: Walk, work: float, pool: Pool | None = None) -> S
 
     Batches are added up in a fixed order, whatever the threads.
     """
-    panels, entries = panel_count(len(walk.matrix.scale)), len(walk.matrix.column)
+    panels = panel_count(len(walk.matrix.scale))
+    entries = len(walk.matrix.column)
     # Batches reuse these sums, since new memory is slow to touch.
     spare = [
         zero_sums(walk.matrix) for _ in range(0 if run.cluster or run.quick else run.threads + 2)
@@ -117,7 +118,8 @@ def _remote_batch(
 @kernel
 def _add_sums(start: Longs, part: Sums, whole: Sums) -> None:
     """Add `part` to `whole` and leave it empty, by runs of the rows that it reached."""
-    first, n = 0, len(part.row)
+    first = 0
+    n = len(part.row)
     for row in range(n + 1):
         if row < n and part.reached[row]:
             part.reached[row] = False
@@ -162,8 +164,10 @@ def add_panels(walk: Walk, panel: Panel, first: int, stop: int, sums: Sums, pool
 @helper
 def _add_differences(matrix: Transition, panel: Panel, sums: Sums) -> None:
     """Add the panel's 16 coordinates to the squared distance of each edge that it reached."""
-    values, count = panel.result, panel.counts[0]["reached"]
-    first, stop = len(panel.rows), 0
+    values = panel.result
+    count = panel.counts[0]["reached"]
+    first = len(panel.rows)
+    stop = 0
     for row in panel.rows[:count]:
         first, stop = min(first, matrix.span[row, 0]), max(stop, matrix.span[row, 1])
     if count == stop - first:  # Every row is reached, so no mark needs checking.

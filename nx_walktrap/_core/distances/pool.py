@@ -51,14 +51,16 @@ def keep(pool: Pool, panel: int, values: Array, rows: Ints, filled: int) -> None
     at = reserve(pool.used, count)
     if at + count > len(pool.row):
         return
-    pool.extent[panel, 0], pool.extent[panel, 1] = at, at + count
+    pool.extent[panel, 0] = at
+    pool.extent[panel, 1] = at + count
     for row in rows:
         lane = load(values, row)
         if pool.width == 1:
             for column in range(WIDTH):
                 if values[row, column] != 0:
                     pool.lanes[at // WIDTH, at % WIDTH] = values[row, column]
-                    pool.row[at], pool.column[at] = row, column
+                    pool.row[at] = row
+                    pool.column[at] = column
                     at += 1
         elif total(lane * lane) > 0:
             store(pool.lanes, at, lane)
@@ -77,7 +79,9 @@ def trim(pool: Pool, first: int) -> Pool:
 
 def append(pool: Pool, part: Pool, first: int) -> None:
     """Add a trimmed pool, whose panels begin with `first`, if it fits."""
-    at, stop, width = int(pool.used[0]), int(pool.used[0] + part.used[0]), pool.width
+    at = int(pool.used[0])
+    stop = int(pool.used[0] + part.used[0])
+    width = pool.width
     pool.used[0] = stop
     if stop <= len(pool.row):
         values = part.lanes.reshape(-1)[: (stop - at) * width]

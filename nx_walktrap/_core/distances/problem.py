@@ -7,7 +7,7 @@ from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
-from ..records import Settings
+from ..records import Recipe
 from ..walks.panel import Walk
 from ..walks.twins import Twins
 
@@ -23,7 +23,7 @@ class Problem(NamedTuple):
 
     run: Run
     graph: Graph
-    settings: Settings
+    recipe: Recipe
     walk: Walk
     panel_work: float  # of one panel of the first pass
 
@@ -48,6 +48,7 @@ class Plan(NamedTuple):
     blocks: int = 0  # the room for stored vectors
     width: int = WIDTH  # coordinates in each of those
     table: Table | None = None
+    cancelled: float = 0.0  # the part of `work` that is for distances which cancel in the table
 
     def __str__(self) -> str:
         text = f"{self.path}, work {self.work:.2g}, {self.memory / 1e6:,.0f} MB"

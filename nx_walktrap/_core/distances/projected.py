@@ -28,19 +28,22 @@ class Projected(NamedTuple):
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
         """Take time linear in the dimensions."""
-        one, other = self.place[a] * self.lanes, self.place[b] * self.lanes
+        one = self.place[a] * self.lanes
+        other = self.place[b] * self.lanes
         squares = length = zero(self.vectors)
         for block in range(0, len(self.vectors), len(self.place) // 2 * self.lanes):
             for lane in range(block, block + self.lanes):
                 own = load(self.vectors, one + lane)
                 gap = own - load(self.vectors, other + lane)
-                squares, length = squares + gap * gap, length + own * own
+                squares = squares + gap * gap
+                length = length + own * own
         squared = float(total(squares))
         return FOUND, squared * self.factor if squared > FLOAT32_NOISE**2 * total(length) else 0.0
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Move the mean of `a` towards that of `b`."""
-        one, other = self.place[a] * self.lanes, self.place[b] * self.lanes
+        one = self.place[a] * self.lanes
+        other = self.place[b] * self.lanes
         for block in range(0, len(self.vectors), len(self.place) // 2 * self.lanes):
             for lane in range(block, block + self.lanes):
                 mean = load(self.vectors, one + lane)

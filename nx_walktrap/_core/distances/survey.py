@@ -11,11 +11,12 @@ from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
-from ..records import SMALL, Settings
+from ..records import SMALL, Recipe
+from ..steps import polynomial
 from ..walks.modes import Modes
 from ..walks.ordering import centrality, localize, outside_in
 from ..walks.panel import Walk, empty_panel, panel_count, try_panel
-from ..walks.sampling import nearest_neighbours, spaced
+from ..walks.sampling import shortest_edges, spaced
 from ..walks.transition import build_transition, is_dense
 from ..walks.twins import Twins, fold_twins
 from ..walks.walker import Walker
@@ -45,17 +46,19 @@ class Cancelling(NamedTuple):
 class Survey:
     """The walk on a graph, and what it costs. `room` is the bytes for distances."""
 
-    def __init__(self, run: Run, graph: Graph, settings: Settings, room: int) -> None:
-        n, matrix = len(graph.degree), build_transition(graph)
+    def __init__(self, run: Run, graph: Graph, recipe: Recipe, room: int) -> None:
+        n = graph.n
+        matrix = build_transition(graph)
         self.is_small = n <= SMALL
         if not self.is_small or room < 16 * n * n:
             matrix = localize(matrix)
-        self._run, self._walk = run, Walk(matrix, settings.coefficients, run.halt)
-        self._is_full = self.is_small or (is_dense(matrix) and len(settings.coefficients) > 2)
+        self._run = run
+        self._walk = Walk(matrix, recipe.coefficients, run.halt)
+        self._is_full = self.is_small or (is_dense(matrix) and len(recipe.coefficients) > 2)
         self.first_pass = self._try_neighbours(self._walk, 16)
         # After its walk, a panel of the first pass visits the edges that it has reached.
         work = self.first_pass.work + min(2 * self.first_pass.volume, len(matrix.column))
-        self.problem = Problem(run, graph, settings, self._walk, work)
+        self.problem = Problem(run, graph, recipe, self._walk, work)
 
     def _try(self, walk: Walk, starts: list[Ints]) -> Trial:
         def task(rows: Ints) -> tuple[int, ...]:
@@ -66,7 +69,9 @@ class Survey:
         return Trial(*np.mean(list(counts), axis=0).tolist())
 
     def _try_neighbours(self, walk: Walk, most: int) -> Trial:
-        n, entries, steps = len(walk.matrix.scale), len(walk.matrix.column), walk.steps
+        n = len(walk.matrix.scale)
+        entries = len(walk.matrix.column)
+        steps = walk.steps
         if self._is_full:
             return Trial(steps * entries, steps, n, WIDTH * n, entries)
         firsts = WIDTH * spaced(panel_count(n), min(2 + panel_count(n) // 256, most))
@@ -92,7 +97,7 @@ class Survey:
         if self._is_full:
             return len(matrix.scale)
         starts = centrality(matrix).argsort()[spaced(len(matrix.scale), 4 * WIDTH)].astype(np.int32)
-        walk = self._walk._replace(coefficients=np.eye(1, steps + 1, steps)[0])
+        walk = self._walk._replace(coefficients=polynomial(steps).coefficients)
         return self._try(walk, [starts[index::4].copy() for index in range(4)]).entries / WIDTH
 
     @cached_property
@@ -106,16 +111,18 @@ class Survey:
         The rows of f(S) (I - Q Q^T) R are random projections of what a table would hold of each
         vector. They give its squared length, and then serve as the next block of Q.
         """
-        matrix, generator = self.twins.matrix, np.random.default_rng(0)
+        matrix = self.twins.matrix
+        generator = np.random.default_rng(0)
         walker = Walker(self._run, self._walk._replace(matrix=matrix), np.float64)
         modes = Modes(self._run, matrix.span, (most_blocks + 1, WIDTH), np.float64, WIDTH)
         walker.draw_signs(generator)
         walker.walk_into(modes.next_block, 0)
-        ends, nearest, typical = nearest_neighbours(matrix, modes.next_block, 256, 1e-24)
+        ends, nearest, typical = shortest_edges(matrix, modes.next_block, 256, 1e-24)
 
         def shares(block: Array) -> Cancelling:
             lengths = np.square(block[ends] * matrix.scale[ends, None]).sum(axis=(0, 2))
-            limit, count = CANCELLATION * lengths, max(len(lengths), 1)
+            limit = CANCELLATION * lengths
+            count = max(len(lengths), 1)
             return Cancelling(
                 np.sum(nearest < limit) / count, np.sum(typical < _MARGIN * limit) / count
             )

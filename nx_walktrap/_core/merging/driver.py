@@ -12,7 +12,7 @@ from nx_walktrap._runtime.progress import stopwatch
 from nx_walktrap._runtime.run import Run
 
 from ..graph import Graph
-from ..records import Settings
+from ..records import Recipe
 from ..walks.transition import Transition
 from . import early
 from .leaves import queue_leaves, queue_leaves_by_structure
@@ -26,10 +26,10 @@ _ENTRIES_PER_TASK = 2**15
 _PACE_SECONDS = 10.0  # The time left is judged by the merges of so long a stretch.
 
 
-def begin(graph: Graph, squared_distances: Floats, settings: Settings, least_square: float) -> Ward:
+def begin(graph: Graph, squared_distances: Floats, recipe: Recipe, least_square: float) -> Ward:
     """Start the loop from the exact r squared across each edge, and the least |y|^2 of a vertex."""
     behind = queue_leaves(graph, squared_distances, least_square)
-    return start_ward(graph, squared_distances, behind, settings.strict, False, least_square)
+    return start_ward(graph, squared_distances, behind, recipe.strict, False, least_square)
 
 
 def merge_all(
@@ -39,10 +39,13 @@ def merge_all(
     supply: Callable[[int, int], None] | None = None,
 ) -> Ward:
     """Run to the end. A source that can miss a distance has a `supply(status, pair)` for it."""
-    n, counts = len(ward.costs), ward.counts[0]
+    n = len(ward.costs)
+    counts = ward.counts[0]
     rounds = None if supply or n < early.LEAST_VERTICES else early.Rounds(run, ward, source)
-    forecast, round_end = no_forecast(), 0 if rounds else n
-    budget, pace = _FIRST_BUDGET, _Pace(run, n)
+    forecast = no_forecast()
+    round_end = 0 if rounds else n
+    budget = _FIRST_BUDGET
+    pace = _Pace(run, n)
     run.progress.begin("merges", n - 1)
     while True:
         if rounds and counts["merges"] == round_end:
@@ -67,7 +70,10 @@ class _Pace:
     """Warns if the merges are slow. The planner's estimate does not foresee every cause of that."""
 
     def __init__(self, run: Run, n: int) -> None:
-        self._run, self._n, self._since, self._merges = run, n, stopwatch(), 0
+        self._run = run
+        self._n = n
+        self._since = stopwatch()
+        self._merges = 0
 
     def check(self, merges: int) -> None:
         if (seconds := stopwatch() - self._since) > _PACE_SECONDS:
@@ -79,19 +85,21 @@ class _Pace:
                 "the usual causes are a low max_memory, and hubs with thousands of neighbours "
                 "that have few others",
             )
-            self._since, self._merges = self._since + seconds, merges
+            self._since = self._since + seconds
+            self._merges = merges
 
 
 def merge_stored(
-    run: Run, graph: Graph, matrix: Transition, source: Source, settings: Settings
+    run: Run, graph: Graph, matrix: Transition, source: Source, strict: bool, may_be_rough: bool
 ) -> Ward:
     """Run an approximation, whose source has every distance at hand, from the start.
 
     Pairs are renumbered in the order of the rows, which keeps those of a community together in
     memory. That changes only how ties are settled.
     """
-    n, m = len(graph.degree), len(graph.low)
-    vertex_of, squared = np.empty(n, np.int32), np.empty(m)
+    n, m = graph.n, graph.m
+    vertex_of = np.empty(n, np.int32)
+    squared = np.empty(m)
     vertex_of[matrix.row_of] = np.arange(n)
     before = np.append(0, np.cumsum(matrix.start[1:] - matrix.diagonal - 1))
     ends = np.empty((2, m), np.int32)
@@ -99,10 +107,9 @@ def merge_stored(
     measure = partial(_measure, source, matrix, vertex_of, graph.weight, before, local, squared)
     stride = 1 + min(n // (2 * run.threads), _ENTRIES_PER_TASK * n // len(matrix.column))
     run.complete("edges", measure, n, stride)
-    # The spectral method is to give the exact tree, and on a small graph there is little to save.
-    is_rough = settings.method != "spectral" and n >= early.LEAST_VERTICES
+    is_rough = may_be_rough and n >= early.LEAST_VERTICES  # On a smaller graph it saves little.
     behind = queue_leaves_by_structure(local)
-    ward = start_ward(local, squared, behind, settings.strict, is_rough, 0.0)
+    ward = start_ward(local, squared, behind, strict, is_rough, 0.0)
     del measure, local, ends, squared
     return merge_all(run, ward, source)
 
@@ -120,12 +127,15 @@ def _measure(
     stop: int,
 ) -> None:
     """List and measure the pairs of some rows with later rows, from place `before[first]` on."""
-    column, last, pair = matrix.column, len(matrix.column) - 1, before[first]
+    column = matrix.column
+    last = len(matrix.column) - 1
+    pair = before[first]
     for row in range(first, stop):
         for at in range(matrix.diagonal[row] + 1, matrix.start[row + 1]):
             expect(source, vertex_of[column[min(at + 16, last)]], False)
             expect(source, vertex_of[column[min(at + 4, last)]], True)
-            a, b = vertex_of[row], vertex_of[column[at]]
+            a = vertex_of[row]
+            b = vertex_of[column[at]]
             out.low[pair], out.high[pair] = min(a, b), max(a, b)
             out.weight[pair] = weights[matrix.pair[at]]
             squared[pair] = squared_distance(source, a, b, 1, 1)[1]

@@ -21,21 +21,26 @@ from .tournament import CHILDREN, mend, prefetch_siblings
 
 # With fewer vertices the loop's data stay in the cache, and rounds do not pay.
 LEAST_VERTICES = 8192
-# A round lasts for this share of the merges that are left, or for the least number.
-_SHARE, _LEAST_MERGES = 1 / 16, 256
+_SHARE = 1 / 16  # A round lasts for this share of the merges that are left,
+_LEAST_MERGES = 256  # or for so many.
 _SAMPLE = 4096  # costs, to find a quantile by
-_TASK_SECONDS, _LEAST_STRIDE = 4e-4, 16
+_TASK_SECONDS = 4e-4
+_LEAST_STRIDE = 16
 
 
 class Rounds:
     """Before each round of merges, computes the distances that the round is likely to need."""
 
     def __init__(self, run: Run, ward: Ward, source: Source) -> None:
-        self._run, self._pairs, self._n = run, ward.pairs, len(ward.costs)
-        self._source, self._is_rough = source, ward.is_rough
+        self._run = run
+        self._pairs = ward.pairs
+        self._n = len(ward.costs)
+        self._source = source
+        self._ward = ward
         self._costs = ward.pairs.records["cost"]
         most = int(4 * len(self._costs) * _SHARE)  # More could only be a vast tie.
-        self._listed, self._listed_costs = np.empty(most, np.int32), np.empty(most)
+        self._listed = np.empty(most, np.int32)
+        self._listed_costs = np.empty(most)
         self._sample = np.empty(0)  # of the costs when the last round began, sorted
         self._seconds_each = 1e-5  # a distance
 
@@ -44,7 +49,7 @@ class Rounds:
         horizon = self._horizon()
         count = _list_below(self._pairs, horizon, self._listed, self._listed_costs)
         self._compute(self._listed[:count])
-        if self._is_rough:
+        if self._ward.is_rough:
             count = _replace_estimates(
                 self._pairs, horizon, self._listed[:count], self._listed_costs
             )
@@ -78,7 +83,9 @@ class Rounds:
 @kernel
 def _list_below(pairs: Pairs, horizon: float, listed: Ints, costs: Floats) -> int:
     """List the pairs up to that cost, by id and while there is room, and count them."""
-    bound, records, count = pairs.tournament.bound, pairs.records, 0
+    bound = pairs.tournament.bound
+    records = pairs.records
+    count = 0
     nodes = len(records) // CHILDREN
     for node in range(nodes):
         ahead = min(node + 64, nodes - 1)
@@ -87,7 +94,8 @@ def _list_below(pairs: Pairs, horizon: float, listed: Ints, costs: Floats) -> in
         if bound[node] <= horizon:
             for pair in range(node * CHILDREN, (node + 1) * CHILDREN):
                 if records[pair]["cost"] <= horizon and count < len(listed):
-                    listed[count], costs[count] = pair, records[pair]["cost"]
+                    listed[count] = pair
+                    costs[count] = records[pair]["cost"]
                     count += 1
             mend(pairs.tournament, records, node * CHILDREN)
     return count
@@ -105,7 +113,8 @@ def _replace_estimates(pairs: Pairs, horizon: float, listed: Ints, costs: Floats
         if pairs.records[pair]["state"] == COMPUTED:
             replace_estimate(pairs, pair)
         if pairs.records[pair]["cost"] <= horizon:
-            listed[count], costs[count] = pair, pairs.records[pair]["cost"]
+            listed[count] = pair
+            costs[count] = pairs.records[pair]["cost"]
             count += 1
     return count
 
@@ -113,7 +122,9 @@ def _replace_estimates(pairs: Pairs, horizon: float, listed: Ints, costs: Floats
 @kernel
 def _compute(pairs: Pairs, source: Source, listed: Ints) -> None:
     """Store the exact cost of each listed pair that lacks it."""
-    records, size, last = pairs.records, pairs.size, len(listed) - 1
+    records = pairs.records
+    size = pairs.size
+    last = len(listed) - 1
     for at in range(len(listed)):
         prefetch(records, listed[min(at + 16, last)])
         for ahead, is_next in ((8, False), (3, True)):

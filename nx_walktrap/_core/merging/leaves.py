@@ -20,7 +20,7 @@ _MANY_APPROXIMATE = 256
 
 def _leaf_pairs(graph: Graph, least: int) -> tuple[Array, Longs]:
     """Mark the leaves, and list the pairs that join one to a hub with at least so many."""
-    n, low, high = len(graph.degree), graph.low, graph.high
+    n, low, high = graph.n, graph.low, graph.high
     neighbours = np.bincount(low, minlength=n) + np.bincount(high, minlength=n)
     is_leaf = (neighbours == 1) & (graph.loop == 0)
     if np.count_nonzero(is_leaf) < least or neighbours.max() < least:
@@ -34,7 +34,7 @@ def _link(graph: Graph, pairs: Longs, leaves: Ints, hubs: Array) -> Ints:
     """Put each of the `leaves` behind the one before it, if they have one hub and equal edges."""
     is_alike = np.diff([hubs, graph.weight[pairs], graph.degree[leaves]]) == 0
     follows = np.flatnonzero(is_alike.all(axis=0))
-    behind = np.full(len(graph.degree), LAST, np.int32)
+    behind = np.full(graph.n, LAST, np.int32)
     behind[leaves[follows]] = leaves[follows + 1]
     return behind
 
@@ -52,7 +52,9 @@ def queue_leaves_by_structure(graph: Graph) -> Ints:
 
 def queue_leaves(graph: Graph, squared_distances: Floats, least_square: float) -> Ints:
     """Return the leaf behind each vertex; or an empty array, if no hub has many."""
-    (is_leaf, pairs), low, high = _leaf_pairs(graph, _MANY), graph.low, graph.high
+    is_leaf, pairs = _leaf_pairs(graph, _MANY)
+    low = graph.low
+    high = graph.high
     pairs = pairs[squared_distances[pairs] >= 0]
     if not len(pairs):
         return np.empty(0, np.int32)

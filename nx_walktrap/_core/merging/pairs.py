@@ -73,7 +73,8 @@ def empty_pairs(n: int, m: int, behind: Ints) -> Pairs:
 def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
     """Start from single vertices, given r squared or UNKNOWN across each edge."""
     n = len(graph.degree)
-    (ids, _, start, length), is_waiting = pairs.lists, pairs.seen
+    ids, _, start, length = pairs.lists
+    is_waiting = pairs.seen
     for leaf in pairs.behind:
         if leaf != LAST:
             is_waiting[leaf] = 1
@@ -82,8 +83,12 @@ def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
         length[graph.high[pair]] += 1
     lay_out(pairs.lists, n)
     for pair in range(len(graph.low)):
-        low, high, record = graph.low[pair], graph.high[pair], pairs.records[pair]
-        record["weight"], record["low"], record["high"] = graph.weight[pair], low, high
+        low = graph.low[pair]
+        high = graph.high[pair]
+        record = pairs.records[pair]
+        record["weight"] = graph.weight[pair]
+        record["low"] = low
+        record["high"] = high
         record["state"] = ESTIMATED if squared_distances[pair] == UNKNOWN else EXACT
         waits = is_waiting[low] or is_waiting[high]
         cost = math.inf if waits else ward_cost(1.0, 1.0, squared_distances[pair])
@@ -93,7 +98,8 @@ def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
                 ids[start[vertex] + length[vertex]] = pair
                 length[vertex] += 1
     for vertex in range(n):
-        pairs.size[vertex], is_waiting[vertex] = 1, 0
+        pairs.size[vertex] = 1
+        is_waiting[vertex] = 0
     for pair in range(len(graph.low), len(pairs.records)):
         _remove(pairs, pair)
 
@@ -101,16 +107,20 @@ def fill_pairs(pairs: Pairs, graph: Graph, squared_distances: Floats) -> None:
 @inline
 def set_exact(pairs: Pairs, pair: int, squared_distance: float) -> None:
     """Store the exact cost of an ESTIMATED pair. It goes on competing with its estimate."""
-    record, size = pairs.records[pair], pairs.size
+    record = pairs.records[pair]
+    size = pairs.size
     a, b = float(size[record["low"]]), float(size[record["high"]])
-    pairs.computed[pair], record["state"] = ward_cost(a, b, squared_distance), COMPUTED
+    pairs.computed[pair] = ward_cost(a, b, squared_distance)
+    record["state"] = COMPUTED
 
 
 @inline
 def replace_estimate(pairs: Pairs, pair: int) -> None:
     """Let a COMPUTED pair compete with its exact cost."""
-    record, replaced = pairs.records[pair], pairs.replaced[0]
-    replaced["pair"], replaced["estimate"] = pair, pairs.records[pair]["cost"]
+    record = pairs.records[pair]
+    replaced = pairs.replaced[0]
+    replaced["pair"] = pair
+    replaced["estimate"] = pairs.records[pair]["cost"]
     record["state"] = EXACT
     set_cost(pairs.tournament, pairs.records, pair, pairs.computed[pair])
     mend(pairs.tournament, pairs.records, pair)
@@ -124,7 +134,8 @@ def _other_end(pairs: Pairs, pair: int, community: int) -> int:
 
 @inline
 def _remove(pairs: Pairs, pair: int) -> None:
-    pairs.records[pair]["state"], pairs.records[pair]["cost"] = GONE, math.inf
+    pairs.records[pair]["state"] = GONE
+    pairs.records[pair]["cost"] = math.inf
 
 
 @helper
@@ -136,7 +147,9 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool, is_rough: boo
     """
     records, lists, seen, size = pairs.records, pairs.lists, pairs.seen, pairs.size
     ids, _, start, length = lists
-    a, b, ab = int(records[own]["low"]), int(records[own]["high"]), pairs.records[own]["cost"]
+    a = int(records[own]["low"])
+    b = int(records[own]["high"])
+    ab = pairs.records[own]["cost"]
     if length[a] < length[b]:
         a, b = b, a
     make_room(lists, merged, min(length[a] + length[b], len(size) // 2))
@@ -177,7 +190,8 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool, is_rough: boo
         if leaf < len(pairs.behind) and pairs.behind[leaf] != LAST:
             # The waiting leaves have the cost that the first had: `ab`, or else its estimate, if
             # that was the higher, since the first then merged before the others' turn had come.
-            replaced, following = pairs.replaced[0], pairs.behind[leaf]
+            replaced = pairs.replaced[0]
+            following = pairs.behind[leaf]
             cost = max(replaced["estimate"], ab) if replaced["pair"] == own else ab
             pair = ids[start[following]]
             _estimate(pairs, pair, (float(size[hub]), 1.0, 1.0), cost, ab, strict)
@@ -226,7 +240,8 @@ def _combine(
     a, b, c = sizes
     one, other = pairs.records[with_a], pairs.records[with_b]
     cost = lance_williams(a, b, c, one["cost"], other["cost"], ab)
-    weight, state = one["weight"] + other["weight"], min(one["state"], other["state"])
+    weight = one["weight"] + other["weight"]
+    state = min(one["state"], other["state"])
     kept = min(with_a, with_b)
     if state == COMPUTED:
         ac = pairs.computed[with_a] if one["state"] == COMPUTED else one["cost"]

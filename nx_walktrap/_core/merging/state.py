@@ -12,7 +12,7 @@ from ..graph import Graph
 from ..records import ROUNDING
 from .pairs import Pairs, empty_pairs, fill_pairs
 
-TreeFields = tuple[Longs, Floats, float, Floats, Floats, int]  # those of `Tree` but the last
+TreeFields = tuple[Longs, Floats, float, Floats, Floats, int]  # those of `Tree` but its recipe
 _COUNTS = np.dtype([("merges", np.int64), ("distances", np.int64)])
 
 
@@ -88,7 +88,8 @@ def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
 @allocator
 def finished_tree(ward: Ward, graph: Graph, gain: float) -> TreeFields:
     """Take the result. The caller's walk is `gain` times ours."""
-    count, unit = ward.counts[0]["merges"], gain / float(graph.unit) * gain / len(ward.costs)
+    count = ward.counts[0]["merges"]
+    unit = gain / float(graph.unit) * gain / len(ward.costs)
     merges, costs = ward.merges[:count], ward.costs[:count]
     inside, expected = ward.inside[: count + 1], ward.expected[: count + 1]
     return merges, costs, unit, inside, expected, ward.counts[0]["distances"]

@@ -39,7 +39,9 @@ class Tournament(NamedTuple):
 @allocator
 def empty_tournament(pairs: int) -> Tournament:
     """Allocate for so many pairs, none of which competes yet."""
-    level, levels, nodes = np.zeros(16, np.int64), 1, max(pairs // CHILDREN, 2)
+    level = np.zeros(16, np.int64)
+    levels = 1
+    nodes = max(pairs // CHILDREN, 2)
     while nodes > 1:
         nodes = (nodes + CHILDREN - 1) // CHILDREN
         level[levels] = level[levels - 1] + nodes * CHILDREN
@@ -54,7 +56,8 @@ def empty_tournament(pairs: int) -> Tournament:
 def set_cost(tournament: Tournament, records: Array, pair: int, cost: float) -> None:
     """Change a pair's cost, and lower the bounds above it as far as needed."""
     bound, level = tournament
-    records[pair]["cost"], node = cost, pair
+    records[pair]["cost"] = cost
+    node = pair
     for k in range(len(level)):
         node >>= 3
         if cost >= load(bound, load(level, k) + node):
@@ -112,7 +115,8 @@ def first_at_most(tournament: Tournament, records: Array, limit: float) -> int:
     bound, level = tournament
     node = 0
     for k in range(len(level) - 2, -1, -1):
-        first, winner = load(level, k) + node * CHILDREN, 0
+        first = load(level, k) + node * CHILDREN
+        winner = 0
         for child in range(CHILDREN - 1, -1, -1):
             winner = child if load(bound, first + child) <= limit else winner
         node = node * CHILDREN + winner
@@ -127,13 +131,15 @@ def first_at_most(tournament: Tournament, records: Array, limit: float) -> int:
 def mend(tournament: Tournament, records: Array, pair: int) -> None:
     """Make the bounds above a pair as high as the costs and bounds below them allow."""
     bound, level = tournament
-    node, least = pair >> 3, math.inf
+    node = pair >> 3
+    least = math.inf
     for other in range(node * CHILDREN, (node + 1) * CHILDREN):
         least = min(least, records[other]["cost"])
     store(bound, node, least)
     for k in range(1, len(level)):
         node >>= 3
-        first, least = load(level, k - 1) + node * CHILDREN, math.inf
+        first = load(level, k - 1) + node * CHILDREN
+        least = math.inf
         for child in range(CHILDREN):
             other_bound = load(bound, first + child)
             least = other_bound if other_bound < least else least

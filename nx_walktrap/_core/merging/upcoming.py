@@ -23,12 +23,14 @@ def next_estimates(pairs: Pairs, missing: int, most: int, searched: int) -> Ints
 @kernel
 def _search(pairs: Pairs, found: Ints, taken: Ints, costs: Floats) -> int:
     """Take pairs out of the tournament in their order, and put them back."""
-    count, searched = 1, 0
+    count = 1
+    searched = 0
     while count < len(found) and searched < len(taken):
         pair = cheapest(pairs.tournament, pairs.records, 0.0)[0]
         if pair == NO_PAIR:
             break
-        taken[searched], costs[searched] = pair, pairs.records[pair]["cost"]
+        taken[searched] = pair
+        costs[searched] = pairs.records[pair]["cost"]
         searched += 1
         pairs.records[pair]["cost"] = math.inf
         if pair != found[0] and pairs.records[pair]["state"] == ESTIMATED:

@@ -20,7 +20,8 @@ def advance(
 
     Return a status, and the pair whose distance is missing if one is.
     """
-    pairs, counts = ward.pairs, ward.counts[0]
+    pairs = ward.pairs
+    counts = ward.counts[0]
     while budget >= 0 and counts["merges"] < last_merge:
         pair, least = cheapest(pairs.tournament, pairs.records, ward.rounding)
         if pair == NO_PAIR:
@@ -53,10 +54,16 @@ def advance(
 @inline
 def _merge(ward: Ward, source: Source, pair: int) -> None:
     """Record the merge and what it adds to modularity (section 4.3), and update the pairs."""
-    record, size, step = ward.pairs.records[pair], ward.pairs.size, ward.counts[0]["merges"]
-    a, b, merged = record["low"], record["high"], len(ward.costs) + step
+    record = ward.pairs.records[pair]
+    size = ward.pairs.size
+    step = ward.counts[0]["merges"]
+    a = record["low"]
+    b = record["high"]
+    merged = len(ward.costs) + step
     cost = ward.pairs.records[pair]["cost"]
-    ward.merges[step, 0], ward.merges[step, 1], ward.costs[step] = a, b, cost
+    ward.merges[step, 0] = a
+    ward.merges[step, 1] = b
+    ward.costs[step] = cost
     ward.share[merged] = ward.share[a] + ward.share[b]
     ward.inside[step + 1] = 2 * record["weight"] / ward.total
     ward.expected[step + 1] = 2 * ward.share[b] * ward.share[a]
@@ -68,8 +75,10 @@ def _merge(ward: Ward, source: Source, pair: int) -> None:
 @inline
 def _prefetch(ward: Ward, source: Source, forecast: Forecast, least: float) -> None:
     """Fetch what the next pairs of the forecast lead to, one link of the chain at a time."""
-    pairs, (ids, _, start, length) = ward.pairs, ward.pairs.lists
-    coming, at = forecast.pair, forecast.position[0]
+    pairs = ward.pairs
+    ids, _, start, length = ward.pairs.lists
+    coming = forecast.pair
+    at = forecast.position[0]
     while at + 12 < len(coming) and forecast.cost[at] < least:
         at += 1
         prefetch_siblings(pairs.tournament, pairs.records, coming[at + 11])

@@ -27,7 +27,9 @@ class Mover:
     """Calls `passes`, the module or its kernels. No community grows beyond `most` vertices."""
 
     def __init__(self, passes: Any, n: int, resolution: float, most: int) -> None:
-        self._passes, self._resolution, self._most = passes, resolution, most
+        self._passes = passes
+        self._resolution = resolution
+        self._most = most
         linked, size, queue, flag = np.empty((4, n), np.int32)
         self._scratch = Scratch(np.full(n, -1.0), linked, np.empty(n), size, queue, flag)
 

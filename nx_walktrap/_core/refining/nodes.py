@@ -21,13 +21,15 @@ def move_single_nodes(mover: Mover, level: Level, cut: Ints) -> Ints:
     """Return better labels than those of `cut`, whose communities must be connected."""
     is_pinned = np.zeros(len(cut), bool)
     for attempt in range(_MOST_ATTEMPTS):
-        best, label = cut, cut.copy()
+        best = cut
+        label = cut.copy()
         for _ in range(_ROUNDS):
             mover.move(level, label, is_pinned[cut])
             label, is_cut_off = _rehome(mover, level, label, cut)
             if label.min() < 0 or mover.modularity(level, label) < mover.modularity(level, best):
                 break
-            best, label = label, label.copy()
+            best = label
+            label = label.copy()
             if not is_cut_off.any():
                 break
         if best is not cut or not is_cut_off.any():

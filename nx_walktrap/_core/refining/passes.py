@@ -51,8 +51,10 @@ def list_neighbours(tails: Ints, heads: Ints, weights: Floats, level: Level, end
     for edge in range(len(tails)):
         a, b = tails[edge], heads[edge]
         if a != b:
-            neighbour[ends[a]], weight[ends[a]] = b, weights[edge]
-            neighbour[ends[b]], weight[ends[b]] = a, weights[edge]
+            neighbour[ends[a]] = b
+            weight[ends[a]] = weights[edge]
+            neighbour[ends[b]] = a
+            weight[ends[b]] = weights[edge]
             ends[a] += 1
             ends[b] += 1
 
@@ -69,32 +71,45 @@ def move_nodes(
     link, linked, held, filled, queue, is_queued = scratch
     n = len(label)
     for node in range(n):
-        held[node], filled[node], queue[node], is_queued[node] = 0.0, 0, node, 1
+        held[node] = 0.0
+        filled[node] = 0
+        queue[node] = node
+        is_queued[node] = 1
     for node in range(n):
         held[label[node]] += strength[node]
         filled[label[node]] += size[node]
-    head, waiting, empty = 0, n, 0
+    head = 0
+    waiting = n
+    empty = 0
     for _ in range(_MOST_TRIES * n):
         if not waiting:
             break
         node = queue[head]
-        head, waiting, is_queued[node] = head + 1 if head + 1 < n else 0, waiting - 1, 0
+        head = head + 1 if head + 1 < n else 0
+        waiting = waiting - 1
+        is_queued[node] = 0
         if len(is_pinned) and is_pinned[node]:
             continue
-        count, old, pull = 0, label[node], resolution * strength[node]
+        count = 0
+        old = label[node]
+        pull = resolution * strength[node]
         for at in range(start[node], start[node + 1]):
             other = label[neighbour[at]]
             if link[other] < 0:
-                link[other], linked[count] = 0.0, other
+                link[other] = 0.0
+                linked[count] = other
                 count += 1
             link[other] += weight[at]
         stay = max(link[old], 0.0) - pull * (held[old] - strength[node])
-        best, gain = old, stay + 1e-12 * (strength[node] + pull)  # More than rounding.
+        best = old
+        gain = stay + 1e-12 * (strength[node] + pull)  # More than rounding.
         for at in range(count):
             other = linked[at]
-            offer, link[other] = link[other] - pull * held[other], -1.0
+            offer = link[other] - pull * held[other]
+            link[other] = -1.0
             if offer > gain and other != old and filled[other] + size[node] <= most:
-                best, gain = other, offer
+                best = other
+                gain = offer
         if gain < 0 and filled[old] > size[node] and not len(is_pinned):
             while filled[empty]:
                 empty = empty + 1 if empty + 1 < n else 0
@@ -106,7 +121,8 @@ def move_nodes(
             for at in range(start[node], start[node + 1]):
                 other = neighbour[at]
                 if not is_queued[other] and label[other] != best:
-                    queue[(head + waiting) % n], is_queued[other] = other, 1
+                    queue[(head + waiting) % n] = other
+                    is_queued[other] = 1
                     waiting += 1
 
 
@@ -114,7 +130,8 @@ def find_homes(level: Level, label: Ints, resolution: float, most: int, scratch:
     """Give each node labelled -1 the neighbouring community with room that gains most."""
     start, neighbour, weight, strength, size = level
     link, linked, held, filled, _, _ = scratch
-    held[:], filled[:] = 0.0, 0
+    held[:] = 0.0
+    filled[:] = 0
     for node in range(len(label)):
         if label[node] >= 0:
             held[label[node]] += strength[node]
@@ -122,19 +139,23 @@ def find_homes(level: Level, label: Ints, resolution: float, most: int, scratch:
     for _ in range(len(label)):  # A node may touch only others that have no home yet.
         has_moved = False
         for node in range(len(label)):
-            count, gain = 0, -math.inf
+            count = 0
+            gain = -math.inf
             for at in range(start[node], start[node + 1] if label[node] < 0 else 0):
                 other = label[neighbour[at]]
                 if other >= 0:
                     if link[other] < 0:
-                        link[other], linked[count] = 0.0, other
+                        link[other] = 0.0
+                        linked[count] = other
                         count += 1
                     link[other] += weight[at]
             for at in range(count):
                 other = linked[at]
-                offer, link[other] = link[other] - resolution * strength[node] * held[other], -1.0
+                offer = link[other] - resolution * strength[node] * held[other]
+                link[other] = -1.0
                 if offer > gain and filled[other] + size[node] <= most:
-                    label[node], gain = other, offer
+                    label[node] = other
+                    gain = offer
             if gain > -math.inf:
                 held[label[node]] += strength[node]
                 filled[label[node]] += size[node]
@@ -164,26 +185,34 @@ def split_afresh(
     link, linked, held, _, _, is_alone = scratch
     n = len(label)
     for node in range(n):
-        part[node], held[node], is_alone[node] = node, strength[node], 1
+        part[node] = node
+        held[node] = strength[node]
+        is_alone[node] = 1
     for turn in range(n):
-        node, count = turn * stride % n, 0
+        node = turn * stride % n
+        count = 0
         if not is_alone[node]:
             continue
         for at in range(start[node], start[node + 1]):
             if label[neighbour[at]] == label[node]:
                 other = part[neighbour[at]]
                 if link[other] < 0:
-                    link[other], linked[count] = 0.0, other
+                    link[other] = 0.0
+                    linked[count] = other
                     count += 1
                 link[other] += weight[at]
-        best, gain = node, 0.0
+        best = node
+        gain = 0.0
         for at in range(count):
             other = linked[at]
-            offer, link[other] = link[other] - resolution * strength[node] * held[other], -1.0
+            offer = link[other] - resolution * strength[node] * held[other]
+            link[other] = -1.0
             if offer > gain:
-                best, gain = other, offer
+                best = other
+                gain = offer
         if best != node:
-            part[node], is_alone[best] = best, 0
+            part[node] = best
+            is_alone[best] = 0
             held[best] += strength[node]
 
 
@@ -194,24 +223,28 @@ def contract(level: Level, part: Ints, coarse: Level, scratch: Scratch) -> None:
     for group in range(len(coarse.size)):
         first[group] = -1
     for node in range(len(part) - 1, -1, -1):
-        following[node], first[part[node]] = first[part[node]], node
+        following[node] = first[part[node]]
+        first[part[node]] = node
     top = 0
     for group in range(len(coarse.size)):
-        node, count = first[group], 0
+        node = first[group]
+        count = 0
         while node >= 0:
             coarse.strength[group] += strength[node]
             coarse.size[group] += size[node]
             for at in range(start[node], start[node + 1]):
                 other = part[neighbour[at]]
                 if link[other] < 0:
-                    link[other], linked[count] = 0.0, other
+                    link[other] = 0.0
+                    linked[count] = other
                     count += 1
                 link[other] += weight[at]
             node = following[node]
         for at in range(count):
             other = linked[at]
             if other != group:
-                coarse.neighbour[top], coarse.weight[top] = other, link[other]
+                coarse.neighbour[top] = other
+                coarse.weight[top] = link[other]
                 top += 1
             link[other] = -1.0
         coarse.start[group + 1] = top
@@ -222,29 +255,31 @@ def find_components(level: Level, label: Ints, part: Ints, stack: Ints) -> None:
     start, neighbour = level.start, level.neighbour
     for root in range(len(label)):
         if part[root] < 0:
-            part[root], stack[0], top = root, root, 1
+            part[root] = root
+            stack[0] = root
+            top = 1
             while top:
                 top -= 1
                 node = stack[top]
                 for at in range(start[node], start[node + 1]):
                     other = neighbour[at]
                     if part[other] < 0 and label[other] == label[root]:
-                        part[other], stack[top] = root, other
+                        part[other] = root
+                        stack[top] = other
                         top += 1
 
 
-def order_leaves(merges: Longs, size: Longs, place: Longs, joined: Longs) -> None:
-    """Lay the tree out: a subtree starts at its `place`, and merge `joined[p]` spans p - 1 and p.
-
-    `size` starts at 1, and the other two at -1.
-    """
-    n, top = len(joined), 0
-    for step in range(len(merges)):
-        size[n + step] = size[merges[step, 0]] + size[merges[step, 1]]
-    for node in range(len(size) - 1, -1, -1):
-        if place[node] < 0:
-            place[node], top = top, top + size[node]
-        if node >= n:
-            a, b = merges[node - n, 0], merges[node - n, 1]
-            place[a], place[b] = place[node], place[node] + size[a]
-            joined[place[b]] = node - n
+def lay_out_leaves(low: Longs, high: Longs, start: Longs, size: Longs, joined_by: Longs) -> None:
+    """Fill a `LeafOrder` from each merge's two ids. `start` begins at -1, and `size` at 1."""
+    n = len(joined_by)
+    top = 0
+    for step in range(len(low)):
+        size[n + step] = size[low[step]] + size[high[step]]
+    for subtree in range(len(size) - 1, -1, -1):
+        if start[subtree] < 0:  # It is a root.
+            start[subtree] = top
+            top += size[subtree]
+        if subtree >= n:
+            a, b = low[subtree - n], high[subtree - n]
+            start[a], start[b] = start[subtree], start[subtree] + size[a]
+            joined_by[start[b] - 1] = subtree - n

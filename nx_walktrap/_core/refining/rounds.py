@@ -10,16 +10,19 @@ import numpy as np
 from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.arrays import Array, Ints, Longs
 from nx_walktrap._runtime.progress import Progress
+from nx_walktrap._runtime.resources import Resources
 
-from ..records import Edges, Settings
+from ..records import Edges
 from . import passes
+from .leaf_order import order_leaves
 from .mover import Mover, empty_level, renumber
 from .nodes import move_single_nodes
 from .passes import Level
 
 _FEWER = 4  # Each level of the tree has so many times fewer subtrees than the one below.
 # A small graph gets more rounds: enough to visit so many edges and vertices, within these bounds.
-_VISITS, _LEAST_ROUNDS, _MOST_ROUNDS = 250_000, 3, 6
+_VISITS = 250_000
+_LEAST_ROUNDS, _MOST_ROUNDS = 3, 6
 _PLAIN_VISIT = 6e-6  # seconds
 
 
@@ -33,15 +36,19 @@ class Refinement(compiling.Job):
         kept: Array,
         resolution: float,
         most: int,
-        settings: Settings,
+        resources: Resources,
         is_nodes_only: bool = False,
     ) -> None:
         self._is_nodes_only = is_nodes_only
-        self._edges, self._merges, self._kept = edges, merges, kept
-        self._resolution, self._most, self.progress = resolution, most, settings.progress
+        self._edges = edges
+        self._merges = merges
+        self._kept = kept
+        self._resolution = resolution
+        self._most = most
+        self.progress = resources.progress
         self._visits = edges.n + len(edges.tails)
         self._rounds = min(max(_VISITS // self._visits, _LEAST_ROUNDS), _MOST_ROUNDS)
-        edges.budget(settings.max_memory).claim(0, wanted=0)
+        edges.budget(resources.max_memory).claim(0, wanted=0)
 
     def compiled(self) -> Ints:
         """Run the kernels."""
@@ -52,24 +59,25 @@ class Refinement(compiling.Job):
         return self._refine(passes, deadline)
 
     def plain_seconds(self) -> float:
-        """Estimate that."""
+        """Estimate the seconds that their source would take."""
         return (2 + self._rounds) * self._visits * _PLAIN_VISIT
 
     def _refine(self, run: Any, deadline: float) -> Ints:
-        n, merges, (_, tails, heads, _) = self._edges.n, self._merges, self._edges
-        place, joined = np.full(n + len(merges), -1, np.int64), np.full(n, -1, np.int64)
-        run.order_leaves(merges, np.ones_like(place), place, joined)
+        n, tails, heads, _ = self._edges
+        order = order_leaves(n, self._merges)
         # In the order of the leaves, subtrees are ranges and neighbours stay in the cache.
-        place32, level = place[:n].astype(np.int32), empty_level(n, 2 * len(tails), 1)
+        place = order.start[:n].astype(np.int32)
+        level = empty_level(n, 2 * len(tails), 1)
         weights = self._edges.relative_weights()
         weights /= 2 * weights.sum() or 1.0
-        run.list_neighbours(place32[tails], place32[heads], weights, level, place[:n])
+        run.list_neighbours(place[tails], place[heads], weights, level, np.empty(n, np.int64))
         mover = Mover(run, n, self._resolution, self._most)
         # The merge that brings each leaf to the one before it; n if the cut keeps them apart.
+        joined = np.roll(order.joined_by, 1)
         joined = np.where(np.append(self._kept, False)[joined], joined, n)
         if self._is_nodes_only:
             cut = (joined == n).cumsum(dtype=np.int32) - np.int32(1)
-            return move_single_nodes(mover, level, cut)[place32]
+            return move_single_nodes(mover, level, cut)[place]
         with closing(Progress(self.progress)) as progress:
             progress.begin("refining", 1 + self._rounds)
             label = _down_the_tree(mover, level, joined)
@@ -80,13 +88,16 @@ class Refinement(compiling.Job):
                 label = _afresh(mover, level, label, done)
             progress.reach(1 + self._rounds)
         mover.move(level, label)
-        return mover.components(level, label)[place32]
+        return mover.components(level, label)[place]
 
 
 def _down_the_tree(mover: Mover, level: Level, joined: Longs) -> Ints:
     """Move subtrees, from the cut's own down to the level's nodes."""
-    n, steps = len(joined), np.sort(joined[joined < len(joined)])
-    levels, parts, taken = [level], [], 0
+    n = len(joined)
+    steps = np.sort(joined[joined < len(joined)])
+    levels = [level]
+    parts = []
+    taken = 0
     while taken < len(steps):
         taken = min(n - (n - taken) // _FEWER, len(steps))
         is_first = joined > steps[taken - 1]
@@ -110,7 +121,8 @@ def _afresh(mover: Mover, level: Level, label: Ints, turn: int) -> Ints:
             break
         coarse = np.empty(count, np.int32)
         coarse[part] = label
-        level, label = mover.contract(level, part), renumber(coarse)
+        level = mover.contract(level, part)
+        label = renumber(coarse)
         parts.append(part)
     for part in reversed(parts):
         label = label[part]

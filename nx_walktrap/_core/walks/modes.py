@@ -37,10 +37,12 @@ class Modes:
         self, run: Run, span: Ints, shape: tuple[int, int], dtype: type, most_rank: int
     ) -> None:
         """Make room for `shape` = (blocks, width). Components are given as `Transition.span`."""
-        (blocks, width), n = shape, len(span)
+        blocks, width = shape
+        n = len(span)
         lanes = blocks * n * width * np.dtype(dtype).itemsize // LANE_BYTES
         self._store = empty_lanes(lanes, dtype).reshape(blocks, n, width)
-        self._run, self._count = run, 0
+        self._run = run
+        self._count = 0
         # A component with no more rows than columns takes the unit vectors as its basis.
         is_small = span[:, 1] - span[:, 0] <= min(width, most_rank)
         self._small = np.flatnonzero(is_small)
@@ -62,7 +64,8 @@ class Modes:
 
     def add(self) -> None:
         """Make `next_block` orthonormal and orthogonal to Q, and append it."""
-        block, epsilon = self.next_block, float(np.finfo(self._store.dtype).eps)
+        block = self.next_block
+        epsilon = float(np.finfo(self._store.dtype).eps)
 
         def squares(rows: slice) -> Array:
             return np.asarray(np.einsum("ij,ij->j", block[rows], block[rows]))

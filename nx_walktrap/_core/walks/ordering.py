@@ -38,7 +38,8 @@ def localize(matrix: Transition) -> Transition:
         np.full(n, -1.0),
         np.empty(n, np.int32),
     )
-    order, span = np.empty(n, np.int32), np.empty((n, 2), np.int32)
+    order = np.empty(n, np.int32)
+    span = np.empty((n, 2), np.int32)
     _order(matrix, groups, rows, order, span)
     return matrix if is_dense(matrix) and span[0, 1] == n else _reorder(matrix, order, span)
 
@@ -47,7 +48,8 @@ def centrality(matrix: Transition) -> Floats:
     """Count the short walks from each row. Rows in the graph's dense core have the most."""
     walks = np.diff(matrix.start).astype(np.float64)
     for _ in range(_CORE_STEPS - 1):
-        shorter, walks = walks, np.zeros(len(walks))
+        shorter = walks
+        walks = np.zeros(len(walks))
         add_neighbours(matrix, shorter, walks)
     return walks
 
@@ -74,7 +76,9 @@ def _reorder(matrix: Transition, order: Ints, span: Ints) -> Transition:
 @kernel
 def _order(matrix: Transition, groups: _Groups, active: Ints, order: Ints, span: Ints) -> None:
     """Join each group to a close neighbour, in rounds that at least halve their number."""
-    count, placed, turn = len(active), 0, 0
+    count = len(active)
+    placed = 0
+    turn = 0
     while count:
         turn += 1
         kept = 0
@@ -93,9 +97,12 @@ def _order(matrix: Transition, groups: _Groups, active: Ints, order: Ints, span:
                 _absorb(groups, target, group)
                 groups.grown[target] = turn
             else:
-                row, stop = group, placed + groups.size[group]
+                row = group
+                stop = placed + groups.size[group]
                 for place in range(placed, stop):
-                    order[place], span[place, 0], span[place, 1] = row, placed, stop
+                    order[place] = row
+                    span[place, 0] = placed
+                    span[place, 1] = stop
                     row = groups.following[row]
                 placed = stop
         count = kept
@@ -107,21 +114,26 @@ def _closest(matrix: Transition, groups: _Groups, group: int, thinning: int) -> 
 
     Long rows are sampled, at a stride of up to `thinning` entries.
     """
-    link, count, row = groups.link, 0, group
+    link = groups.link
+    count = 0
+    row = group
     while row >= 0:
         step = max(min((matrix.start[row + 1] - matrix.start[row]) // _SAMPLE, thinning), 1)
         for at in range(matrix.start[row] + row % step, matrix.start[row + 1], step):
             other = groups.group[matrix.column[at]]
             if other != group:
                 if link[other] < 0:
-                    link[other], groups.linked[count] = 0.0, other
+                    link[other] = 0.0
+                    groups.linked[count] = other
                     count += 1
                 link[other] += matrix.value[at] * step
         row = groups.following[row]
-    closest, best = -1, -1.0
+    closest = -1
+    best = -1.0
     for other in groups.linked[:count]:
         if link[other] / groups.size[other] > best:
-            closest, best = other, link[other] / groups.size[other]
+            closest = other
+            best = link[other] / groups.size[other]
         link[other] = -1.0
     return closest
 
@@ -140,7 +152,9 @@ def _absorb(groups: _Groups, target: int, group: int) -> None:
 @kernel
 def _permute(matrix: Transition, order: Ints, local: Transition, ends: Longs) -> None:
     for row, old in enumerate(order):
-        local.row_of[old], local.scale[row], ends[row] = row, matrix.scale[old], local.start[row]
+        local.row_of[old] = row
+        local.scale[row] = matrix.scale[old]
+        ends[row] = local.start[row]
         local.start[row + 1] = local.start[row] + matrix.start[old + 1] - matrix.start[old]
     # S is symmetric, so writing it by columns leaves every row sorted.
     for column, old in enumerate(order):

@@ -36,7 +36,8 @@ _COUNTS = np.dtype(
 )
 _PUSH_COST = 2  # Pushing along an entry costs about as much as pulling along this many.
 TASK_WORK = 3_000_000  # entries, for a task that is worth handing to a thread
-_AHEAD, _LONG_ROW = 256, 48  # entries
+_AHEAD = 256  # entries of S that a long row fetches ahead
+_LONG_ROW = 48  # entries
 _CACHED_ROWS = 16_384  # In a larger panel, the lanes that short rows read are fetched ahead.
 ALL = 2**31 - 1  # as the rows wanted
 
@@ -115,16 +116,21 @@ def propagate(walk: Walk, panel: Panel, rank: Ints, wanted: int) -> None:
     `rank` has n entries for the last step, and may have n more for each step before it, as from
     `widen`. With `wanted` = ALL it is not read.
     """
-    matrix, steps, n = walk.matrix, len(walk.coefficients) - 1, len(panel.rows)
+    matrix = walk.matrix
+    steps = len(walk.coefficients) - 1
+    n = len(panel.rows)
     now, then = (panel.spare, panel.result) if steps % 2 else (panel.result, panel.spare)
-    first, stop = n, 0
+    first = n
+    stop = 0
     for place in range(panel.counts[0]["seeds"]):
         row = panel.seed_rows[place]
         store(now, row, load(panel.seeds, place) * walk.coefficients[steps])
         first, stop = min(first, matrix.span[row, 0]), max(stop, matrix.span[row, 1])
     everything = matrix.start[stop] - matrix.start[first]
 
-    volume, counted, widespread = 0, 0, False
+    volume = 0
+    counted = 0
+    widespread = False
     for power in range(steps - 1, -1, -1):
         if walk.halt[0]:
             return
@@ -165,7 +171,10 @@ def restart_without(basis: Floats, span: Ints, panel: Panel) -> None:
     `basis` is Q as (blocks, n, 16). It is taken out twice, since the rounding of the first time
     leaves a part of it that is as large as epsilon times the whole result.
     """
-    values, parts, first, stop = panel.result, panel.spare, len(panel.rows), 0
+    values = panel.result
+    parts = panel.spare
+    first = len(panel.rows)
+    stop = 0
     for row in panel.seed_rows[: panel.counts[0]["seeds"]]:
         first, stop = min(first, span[row, 0]), max(stop, span[row, 1])
     _reach_all(panel, values, first, stop)
@@ -224,12 +233,16 @@ def pull(
     matrix: Transition, first: int, stop: int, now: Array, then: Array, rank: Ints, wanted: int
 ) -> None:
     """Set a range of rows of `then` to those of S times `now`, if of `rank` below `wanted`."""
-    start, column, value, last = matrix.start, matrix.column, matrix.value, len(matrix.column) - 1
+    start = matrix.start
+    column = matrix.column
+    value = matrix.value
+    last = len(matrix.column) - 1
     for row in range(first, stop):
         if wanted != ALL and load(rank, row) >= wanted:
             continue
         lane = other = zero(now)
-        at, end = load(start, row), load(start, row + 1)
+        at = load(start, row)
+        end = load(start, row + 1)
         while len(now) > _CACHED_ROWS and end - at < _LONG_ROW and at < end:
             prefetch(now, load(column, min(at + _LONG_ROW, last)))
             lane = multiply_add(load(now, load(column, at)), load(value, at), lane)
@@ -273,12 +286,14 @@ def _push(matrix: Transition, panel: Panel, now: Array, then: Array) -> None:
     for row in sources:
         lane = load(now, row)
         for at in range(matrix.start[row], matrix.start[row + 1]):
-            other, share = load(matrix.column, at), lane * load(matrix.value, at)
+            other = load(matrix.column, at)
+            share = lane * load(matrix.value, at)
             if load(panel.mark, other):
                 store(then, other, load(then, other) + share)
             else:
                 store(then, other, share)
-                panel.mark[other], panel.rows[count] = 1, other
+                panel.mark[other] = 1
+                panel.rows[count] = other
                 count += 1
     panel.counts[0]["reached"] = count
 
@@ -290,7 +305,8 @@ def try_panel(walk: Walk, panel: Panel, rows: Ints) -> tuple[int, int, int, int,
     That is: the work, the steps pulled, the rows that are not zero, the entries that are not zero,
     and the entries of S in the rows reached.
     """
-    counts, start = panel.counts[0], walk.matrix.start
+    counts = panel.counts[0]
+    start = walk.matrix.start
     clear(panel)
     counts["work"] = counts["pulls"] = filled = entries = volume = 0
     for column in range(len(rows)):

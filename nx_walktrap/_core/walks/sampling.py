@@ -14,10 +14,10 @@ def spaced(stop: int, count: int) -> Longs:
     return (2 * np.arange(count) + 1) * stop // (2 * count)
 
 
-def nearest_neighbours(
+def shortest_edges(
     matrix: Transition, walked: Array, count: int, noise: float
 ) -> tuple[Longs, Floats, Floats]:
-    """Pair about `count` rows with their nearest neighbours, as Ward's first merges do.
+    """Take the shortest edge of each of about `count` rows, as Ward's first merges do.
 
     `walked` is f(S) R. Return the (2, pairs) rows; and in that projection, each first row's squared
     distance to the second, and its median one to all its neighbours. A distance below `noise` times
@@ -28,8 +28,10 @@ def nearest_neighbours(
     rows = rows[spaced(len(rows), min(count, len(rows)))] if len(rows) else rows
     most = min(int(lengths[rows].max(initial=1)), _MOST_NEIGHBOURS)
     entries = matrix.start[rows, None] + np.arange(most) * lengths[rows, None] // most
-    others, scale = matrix.column[entries], matrix.scale / matrix.scale.max()
-    own, squared = walked[rows] * scale[rows, None], np.zeros(others.shape)
+    others = matrix.column[entries]
+    scale = matrix.scale / matrix.scale.max()
+    own = walked[rows] * scale[rows, None]
+    squared = np.zeros(others.shape)
     for at, column in enumerate(others.T):
         squared[:, at] = np.square(walked[column] * scale[column, None] - own).sum(axis=1)
     rank = np.where(squared > noise * np.square(own).sum(axis=1)[:, None], squared, 1e300)

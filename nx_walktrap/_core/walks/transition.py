@@ -73,7 +73,8 @@ def _fill(matrix: Transition, graph: Graph, ends: Longs) -> None:
         matrix.start[row + 1] += matrix.start[row] + 1
         matrix.scale[row] = 1 / np.sqrt(graph.degree[row])
         matrix.row_of[row] = row
-        matrix.span[row, 0], matrix.span[row, 1] = 0, n
+        matrix.span[row, 0] = 0
+        matrix.span[row, 1] = n
     pair = 0
     for row in range(n):
         loop = graph.loop[row] + (graph.degree[row] - graph.strength[row])
@@ -92,7 +93,9 @@ def append_entry(
 ) -> None:
     """Write the next entry of a row; `ends` holds where each row has got to."""
     at = ends[row]
-    matrix.column[at], matrix.value[at], matrix.pair[at] = column, value, pair
+    matrix.column[at] = column
+    matrix.value[at] = value
+    matrix.pair[at] = pair
     if pair < 0:
         matrix.diagonal[row] = at
     ends[row] += 1

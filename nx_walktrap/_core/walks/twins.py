@@ -86,9 +86,11 @@ def _confirm(
     `inner` gets the chance of a step between them. No row has both an adjacent and a non-adjacent
     twin, so a leader of one kind never follows a row in the call for the other.
     """
-    first, span = 0, rows.matrix.span
+    first = 0
+    span = rows.matrix.span
     while first < len(order):
-        stop, other = first + 1, order[first]
+        stop = first + 1
+        other = order[first]
         while stop < len(order) and signature[order[stop]] == signature[other]:
             stop, other = stop + 1, min(other, order[stop])
         for row in order[first:stop]:
@@ -105,13 +107,15 @@ def _step_between(rows: _Rows, a: int, b: int, are_adjacent: bool) -> float:
     """Return the chance of stepping from `a` to `b`, or -1 if they are not such twins."""
     matrix = rows.matrix
     i, j = matrix.start[a], matrix.start[b]
-    between, has_edge = 0.0, False
+    between = 0.0
+    has_edge = False
     if not _equal(matrix.value[matrix.diagonal[a]], matrix.value[matrix.diagonal[b]]):
         return -1.0
     while True:
         while i < matrix.start[a + 1] and (matrix.column[i] == a or matrix.column[i] == b):
             if matrix.column[i] == b:
-                between, has_edge = rows.weight[matrix.pair[i]] / rows.degree[a], True
+                between = rows.weight[matrix.pair[i]] / rows.degree[a]
+                has_edge = True
             i += 1
         while j < matrix.start[b + 1] and (matrix.column[j] == a or matrix.column[j] == b):
             j += 1
@@ -121,7 +125,8 @@ def _step_between(rows: _Rows, a: int, b: int, are_adjacent: bool) -> float:
         from_b = rows.weight[matrix.pair[j]] / rows.degree[b]
         if matrix.column[i] != matrix.column[j] or not _equal(from_a, from_b):
             return -1.0
-        i, j = i + 1, j + 1
+        i = i + 1
+        j = j + 1
     if i < matrix.start[a + 1] or j < matrix.start[b + 1] or has_edge != are_adjacent:
         return -1.0
     return between if between == 0 or _equal(rows.degree[a], rows.degree[b]) else -1.0

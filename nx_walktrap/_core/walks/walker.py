@@ -19,7 +19,8 @@ class Walker:
     """Multiplies `start`, which has a lane for each row, by f(S). It holds three such arrays."""
 
     def __init__(self, run: Run, walk: Walk, dtype: type) -> None:
-        self._run, self._matrix = run, walk.matrix
+        self._run = run
+        self._matrix = walk.matrix
         n, entries = len(walk.matrix.scale), len(walk.matrix.column)
         self._terms = np.append(walk.coefficients, [0.0] * (len(walk.coefficients) == 1))
         self.start, *self._spares = (empty_lanes(n, dtype) for _ in range(3))
@@ -33,12 +34,14 @@ class Walker:
 
     def walk(self) -> Array:
         """Return f(S) `start`, by Horner's rule. The next call overwrites the result."""
-        now, factor = self.start, self._terms[-1]
+        now = self.start
+        factor = self._terms[-1]
         for done, addend in enumerate(self._terms[-2::-1]):
             then = self._spares[done % 2]
             step = partial(_step, self._matrix, now, then, self.start, factor, addend)
             self._run.each(step, self.ranges, brief=True)
-            now, factor = then, np.float64(1)
+            now = then
+            factor = np.float64(1)
         return now
 
     def walk_into(self, out: Array, lane: int, scale: Floats | None = None) -> Array:
@@ -46,7 +49,8 @@ class Walker:
 
         Return it too, as `walk` does.
         """
-        walked, lanes = self.walk(), out.reshape(-1, self.start.shape[1])
+        walked = self.walk()
+        lanes = out.reshape(-1, self.start.shape[1])
         write = partial(_write, walked, np.empty(0) if scale is None else scale, lanes, lane)
         self._run.each(write, self.ranges, brief=True)
         return walked

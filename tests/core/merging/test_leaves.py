@@ -8,10 +8,8 @@ import pytest
 import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import as_networkx, assert_same_tree, forced, from_networkx, grow
+from support import as_networkx, assert_same_tree, core_tree, forced, from_networkx, grow
 
-from nx_walktrap._arguments.settings import read_settings
-from nx_walktrap._core.build import build_tree
 from nx_walktrap._core.merging import leaves
 from nx_walktrap._readers import read
 
@@ -51,11 +49,10 @@ def test_lines_of_weightless_leaves_change_nothing(graph, strict):
 
 def test_a_star_takes_one_distance_for_each_merge():
     _, edges = read(as_networkx(*from_networkx(nx.star_graph(5000))), "weight")
-    assert build_tree(edges, read_settings(4, {})).distances == 5000 + 4999
+    assert core_tree(edges).distances == 5000 + 4999
 
 
 @pytest.mark.parametrize("method", ["sketch", "sample"])
 def test_an_approximation_of_a_star_is_linear_too(method):
     _, edges = read(nx.star_graph(5000), "weight")
-    settings = read_settings(4, {"method": method, "samples": 32, "seed": 0})
-    assert build_tree(edges, settings).distances == 5000 + 4999
+    assert core_tree(edges, method=method, samples=32, seed=0).distances == 5000 + 4999

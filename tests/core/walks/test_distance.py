@@ -12,7 +12,7 @@ from scipy import linalg
 from support import ADAPTERS, as_networkx, assert_same_tree, from_networkx, grow, random_graphs
 
 from nx_walktrap import Continuous, Series, walktrap_distance
-from nx_walktrap._arguments.steps import polynomial
+from nx_walktrap._core.steps import polynomial
 
 KARATE = from_networkx(nx.karate_club_graph(), seed=0)
 

@@ -47,13 +47,12 @@ class _Folding(NamedTuple):
 def compact(run: Run, window: Window, leader: Ints, share: Floats) -> tuple[Ints, int]:
     """Fold each slot into its `leader`. Return the slots' new numbers, and the blocks left."""
     rank = np.cumsum(leader == np.arange(len(leader)), dtype=np.int32) - 1
-    target, blocks = np.where(leader == NONE, NONE, rank[leader]), -(-(int(rank[-1]) + 1) // WIDTH)
+    target = np.where(leader == NONE, NONE, rank[leader])
+    blocks = -(-(int(rank[-1]) + 1) // WIDTH)
     by_target = np.argsort(target, kind="stable")[np.count_nonzero(leader == NONE) :]
     start = np.searchsorted(target[by_target], np.arange(blocks + 1) * WIDTH)
-    folding, lanes = (
-        _Folding(target, share, by_target, start, rank[WIDTH - 1 :: WIDTH] + 1),
-        window.lanes,
-    )
+    folding = _Folding(target, share, by_target, start, rank[WIDTH - 1 :: WIDTH] + 1)
+    lanes = window.lanes
     old = len(leader) // WIDTH
     stride = 1 + min(4 * _TASK_LANES // len(leader), old // (4 * run.threads))
     run.each(
@@ -62,7 +61,8 @@ def compact(run: Run, window: Window, leader: Ints, share: Floats) -> tuple[Ints
         brief=True,
     )
     size = max(origin(blocks) // BUFFER_SHARE, WIDTH * blocks)
-    buffer, first = empty_lanes(size, np.float64), 0
+    buffer = empty_lanes(size, np.float64)
+    first = 0
     while first < blocks:
         stop = first + 1
         while stop < blocks and origin(stop + 1) - origin(first) <= size:
@@ -84,7 +84,8 @@ def _round(run: Run, window: Window, folding: _Folding, first: int, stop: int, o
 
     def task(item: tuple[int, int]) -> None:
         begin, piece = item
-        end, part = min(begin + stride, stop), out[origin(begin) - origin(first) :]
+        end = min(begin + stride, stop)
+        part = out[origin(begin) - origin(first) :]
         _fold_blocks(window.lanes, folding, begin, end, piece, pieces, part)
 
     run.each(task, list(itertools.product(range(first, stop, stride), range(pieces))), brief=True)
@@ -102,7 +103,8 @@ def _copy(run: Run, lanes: Array, out: Array) -> None:
 def _fold_lanes(lanes: Array, folding: _Folding, first: int, stop: int) -> None:
     """Fold the lanes of some old blocks in place. Entries that a block has twice count half."""
     for block in range(first, stop):
-        base, top = origin(block), 0
+        base = origin(block)
+        top = 0
         for slot in range((block + 1) * WIDTH):
             prefetch(lanes, base + slot + WIDTH)
             target = load(folding.target, slot)
@@ -133,7 +135,8 @@ def _fold_blocks(
     """Make a piece of each of some new blocks, from old ones whose lanes are folded."""
     target, share, by_target, start, heights = folding
     for block in range(first, stop):
-        base, olds = origin(block) - origin(first), by_target[start[block] : start[block + 1]]
+        base = origin(block) - origin(first)
+        olds = by_target[start[block] : start[block + 1]]
         begin = (block + 1) * piece // pieces * WIDTH
         end = (block + 1) * (piece + 1) // pieces * WIDTH
         for corner in range(begin, end, WIDTH):
@@ -152,5 +155,6 @@ def _fold_blocks(
             if begin <= load(target, ahead) < end:
                 prefetch(lanes, _lane(ahead, block * WIDTH))
             if begin <= load(target, old) < end:
-                at, lane = base + load(target, old), load(lanes, _lane(old, block * WIDTH))
+                at = base + load(target, old)
+                lane = load(lanes, _lane(old, block * WIDTH))
                 store(out, at, multiply_add(lane, load(share, old), load(out, at)))

@@ -8,7 +8,7 @@ from nx_walktrap._runtime.lanes import WIDTH
 from nx_walktrap._runtime.run import Run
 
 from ...walks.panel import Walk, panel_count
-from ..work import BLAS_ENTRY, BLAS_PRODUCT
+from ..work import BLAS_ENTRY, BLAS_PRODUCT, BLAS_START
 from .table import origin
 
 _TILE = 32 * WIDTH
@@ -17,7 +17,7 @@ _TILE = 32 * WIDTH
 def dense_work(n: int, coefficients: Floats) -> float:
     """Estimate `fill_dense`."""
     products = len(_products(coefficients)) + 1
-    return products * n * n * ((n + _TILE) / 2 * BLAS_PRODUCT + BLAS_ENTRY) + 1.5e6
+    return products * n * n * ((n + _TILE) / 2 * BLAS_PRODUCT + BLAS_ENTRY) + BLAS_START
 
 
 def dense_bytes(n: int, coefficients: Floats) -> int:
@@ -35,9 +35,12 @@ def _products(coefficients: Floats) -> list[bool]:
 
 def fill_dense(run: Run, walk: Walk, basis: Floats, excess: Floats, lanes: Array) -> None:
     """Fill a table in which slot i is row i."""
-    matrix, terms, n = walk.matrix, walk.coefficients, len(excess)
+    matrix = walk.matrix
+    terms = walk.coefficients
+    n = len(excess)
     step = sparse.csr_array((matrix.value, matrix.column, matrix.start), (n, n)).toarray()
-    products, is_power = _products(terms), np.count_nonzero(terms) == 1 and len(terms) > 1
+    products = _products(terms)
+    is_power = np.count_nonzero(terms) == 1 and len(terms) > 1
     # Horner's rule adds a term after each product; a pure power adds none.
     addends = [0.0] * (len(products) + 1) if is_power else [*terms[-2::-1], terms[0]]
     vectors = step if is_power else step * (terms[-1] if len(terms) > 1 else 0.0)
@@ -76,7 +79,8 @@ def _tiles(n: int) -> list[tuple[slice, slice]]:
 
 def _product(run: Run, one: Floats, other: Floats, name: str) -> Floats:
     """Multiply two polynomials in S, whose product is symmetric."""
-    out, tiles = np.empty_like(one), _tiles(len(one))
+    out = np.empty_like(one)
+    tiles = _tiles(len(one))
 
     def task(index: int, _: int) -> None:
         rows, columns = tiles[index]

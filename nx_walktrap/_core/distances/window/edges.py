@@ -52,10 +52,12 @@ def look_up_edges(
 
     `slot` is that of each row, or NONE.
     """
-    walk, outside = products.walk, np.flatnonzero(slot == NONE).astype(np.int32)
+    walk = products.walk
+    outside = np.flatnonzero(slot == NONE).astype(np.int32)
     entries = np.empty(len(walk.matrix.column) if len(outside) else 0)
     if len(outside):
-        lengths, panels = np.diff(walk.matrix.start), panel_count(len(outside))
+        lengths = np.diff(walk.matrix.start)
+        panels = panel_count(len(outside))
         ends = np.append(0, lengths[outside].cumsum())
         walked = np.empty(ends[-1])
 
@@ -63,10 +65,12 @@ def look_up_edges(
             return walked[ends[first * WIDTH] : ends[min(stop * WIDTH, len(outside))]]
 
         stride = min(panels_per_task(products.work), 1 + panels // (4 * problem.run.threads))
-        items, seconds = range(0, panels, stride), panel_seconds(products.work)
+        items = range(0, panels, stride)
+        seconds = panel_seconds(products.work)
         problem.run.fill("edges", _batch, (products, outside), items, part, seconds)()
         entries[np.repeat(slot == NONE, lengths)] = walked
-    n, squared = len(vertices.row), np.empty(len(problem.graph.low))
+    n = len(vertices.row)
+    squared = np.empty(problem.graph.m)
     slow = (
         np.square(window.coordinates).reshape(n, len(window.coordinates) // n * WIDTH).sum(axis=1)
     )
@@ -85,7 +89,8 @@ def _batch(run: Run, products: Products, rows: Ints, first: int, stop: int, out:
 @kernel
 def _walk_entries(products: Products, panel: Panel, rows: Ints, ranks: Ints, out: Floats) -> None:
     """List the inner product for each entry of S in some `rows`."""
-    matrix, top = products.walk.matrix, 0
+    matrix = products.walk.matrix
+    top = 0
     start, column, scale = matrix.start, matrix.column, matrix.scale
     for first in range(0, len(rows), WIDTH):
         some = rows[first : first + WIDTH]
@@ -104,13 +109,15 @@ def _walk_entries(products: Products, panel: Panel, rows: Ints, ranks: Ints, out
 @helper
 def _rank_around(matrix: Transition, rows: Ints, ranks: Ints, rank: int, near: Ints) -> None:
     """Give `rank` to the neighbours of `rows`, and for each earlier step to theirs too."""
-    done, count = 0, len(rows)
+    done = 0
+    count = len(rows)
     for at in range(count):
         near[at] = rows[at]
     for base in range(0, len(ranks), len(near)):
         for row in near[:count]:
             store(ranks, base + row, rank)
-        border, done = near[done:count], count
+        border = near[done:count]
+        done = count
         for row in border:
             for at in range(load(matrix.start, row), load(matrix.start, row + 1)):
                 other = load(matrix.column, at)
@@ -131,15 +138,20 @@ def _measure(
     squared: Floats,
 ) -> None:
     """Write each vertex's squared length, and r squared or UNKNOWN across each edge."""
-    row, own, records, whole = vertices.row, vertices.own, window.communities, window.members.square
+    row = vertices.row
+    own = vertices.own
+    records = window.communities
+    whole = window.members.square
     for vertex in range(len(row)):
-        at, high = matrix.diagonal[row[vertex]], slot[row[vertex]]
+        at = matrix.diagonal[row[vertex]]
+        high = slot[row[vertex]]
         shared = (
             entries[at] - vertices.excess[vertex]
             if high == NONE
             else window.values[place(high, high)]
         )
-        records[vertex]["square"], records[vertex]["has_square"] = shared + own[vertex], 1
+        records[vertex]["square"] = shared + own[vertex]
+        records[vertex]["has_square"] = 1
         whole[vertex] += shared + own[vertex]
     for pair in range(len(squared)):
         ahead = min(pair + 16, len(squared) - 1)
@@ -162,7 +174,8 @@ def _measure(
 @inline
 def _find(matrix: Transition, row: int, column: int) -> int:
     """Return the place of an entry of S, by bisection."""
-    at, size = matrix.start[row], matrix.start[row + 1] - matrix.start[row]
+    at = matrix.start[row]
+    size = matrix.start[row + 1] - matrix.start[row]
     while size > 1:
         at += size // 2 * (matrix.column[at + size // 2] <= column)
         size -= size // 2
@@ -171,8 +184,11 @@ def _find(matrix: Transition, row: int, column: int) -> int:
 
 def walk_edges(problem: Problem, twins: Twins, vertices: Vertices) -> tuple[Floats, Floats]:
     """Return r squared across each edge and the vertices' squared lengths, by the first pass."""
-    own, extra = vertices.own, vertices.own - vertices.excess  # From a vertex to its class.
-    graph, folded, matrix = problem.graph, twins.folded, twins.matrix
+    own = vertices.own
+    extra = own - vertices.excess  # From a vertex to its class.
+    graph = problem.graph
+    folded = twins.folded
+    matrix = twins.matrix
     work = problem.panel_work * len(matrix.column) / len(problem.walk.matrix.column)
     sums = first_pass(problem.run, problem.walk._replace(matrix=matrix), work)
     squares = sums.row[vertices.row] + extra

@@ -90,9 +90,11 @@ def _walk_blocks(
     products: Products, panel: Panel, means: Means, first: int, stop: int, out: Array
 ) -> None:
     """Write some blocks of the table: walk each one's 16 means, and read out the earlier slots."""
-    (start, rows, shares, first_slot), scale = means, products.walk.matrix.scale
+    start, rows, shares, first_slot = means
+    scale = products.walk.matrix.scale
     for block in range(first, stop):
-        begin, end = block * WIDTH, (block + 1) * WIDTH
+        begin = block * WIDTH
+        end = (block + 1) * WIDTH
         clear(panel)
         for slot in range(begin, end):
             for at in range(start[slot], start[slot + 1]):
@@ -119,7 +121,8 @@ def fill_whole(
     run: Run, products: Products, means: Means, lanes: Array, blocks: range, late_steps: int
 ) -> None:
     """Fill a new table. If slot i is row i, `late_steps` may be taken over all of it."""
-    walk, early = products.walk, products
+    walk = products.walk
+    early = products
     if late_steps:
         shorter = walk._replace(coefficients=walk.coefficients[late_steps:])
         early = products._replace(walk=shorter, excess=np.zeros_like(products.excess))
@@ -158,8 +161,11 @@ def _step(
 @kernel
 def _read_block(lanes: Array, matrix: Transition, block: int, out: Array) -> None:
     """Copy the block's 16 whole columns out of the triangle, each row divided by its scale."""
-    begin, end, n = block * WIDTH, min((block + 1) * WIDTH, len(matrix.scale)), len(matrix.scale)
-    own, last = lanes[origin(block) :], (n - 1) // WIDTH
+    begin = block * WIDTH
+    end = min((block + 1) * WIDTH, len(matrix.scale))
+    n = len(matrix.scale)
+    own = lanes[origin(block) :]
+    last = (n - 1) // WIDTH
     for row in range(end):
         prefetch(own, row + 2 * WIDTH)
         store(out, row, load(own, row) * (1 / matrix.scale[row]))

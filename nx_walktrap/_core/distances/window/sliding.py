@@ -8,6 +8,7 @@ community with a very long list gets a new row. A cluster walks the next batch m
 
 from collections import deque
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ...merging.upcoming import next_communities
 from ...walks.panel import panel_count
 from ..differences import DifferenceWalks
 from ..problem import Problem
-from ..work import COMPACTION, LOOK_UP
+from ..work import COMPACTION, LOOK_UP, slide_work
 from .compaction import compact
 from .rows import Products, fill_blocks
 from .slots import NONE, Slots, admit, choose_kept, describe, locate
@@ -30,6 +31,13 @@ _BATCHES = 12  # A batch is this part of the window.
 _RESERVE = 6  # Compaction frees this part of it.
 
 
+class _Batch(NamedTuple):
+    """New slots whose rows are being walked."""
+
+    end: int  # the slot after their last
+    wait: Callable[[], None]  # returns once they are in the table
+
+
 class Slider:
     """Call it to supply the distance of the cheapest pair."""
 
@@ -37,18 +45,20 @@ class Slider:
         self, problem: Problem, ward: Ward, window: Window, slots: Slots, products: Products
     ) -> None:
         self._run = run = problem.run
-        self._ward, self._window, self._slots = ward, window, slots
-        self._products, self._work = products, products.work
-        self._capacity, self._used = len(slots.means.start) - 2, int(window.counts[0]["filled"])
+        self._ward = ward
+        self._window = window
+        self._slots = slots
+        self._products = products
+        self._work = products.work
+        self._capacity = len(slots.means.start) - 2
+        self._used = int(window.counts[0]["filled"])
         self._differences = DifferenceWalks(problem, window.members, ward, panels=2)
         self._least = max(_LEAST_BATCH, WIDTH * run.width)
         batch = max(self._capacity // _BATCHES, self._least)
         self._batch = WIDTH * panel_count(min(batch, self._capacity // 2))
         self._kept = len(ward.costs)  # how many of the first in rank fitted at the last compaction
         self._spent = 0.0  # the work on long lists since the last compaction
-        self._coming: deque[tuple[int, Callable[[], None]]] = (
-            deque()
-        )  # batches under way: end, wait
+        self._coming: deque[_Batch] = deque()
         self._allow()
 
     def __call__(self, status: int, pair: int) -> None:
@@ -80,13 +90,15 @@ class Slider:
     def _allow(self) -> None:
         """Allow look-ups worth a new row or a compaction, plus the work of ranking."""
         pairs = self._ward.pairs
-        upkeep = 10 * len(pairs.size) + 2 * len(pairs.records) + 400_000
+        upkeep = slide_work(len(pairs.size), len(pairs.records))
         price = min(2 * self._work, COMPACTION * self._used**2) + upkeep
-        self._window.counts[0]["look_ups"], self._window.counts[0]["allowed"] = 0, price / LOOK_UP
+        self._window.counts[0]["look_ups"] = 0
+        self._window.counts[0]["allowed"] = price / LOOK_UP
 
     def _shorten_lists(self) -> None:
         """Compact the table if that is due, or else give the costliest communities new rows."""
-        window, look_ups = self._window, self._window.look_ups
+        window = self._window
+        look_ups = self._window.look_ups
         self._spent += LOOK_UP * window.counts[0]["look_ups"]
         costly = np.flatnonzero(LOOK_UP * look_ups > self._work / WIDTH)
         price = self._work * panel_count(len(costly)) if len(costly) else 0.0
@@ -109,18 +121,25 @@ class Slider:
     def _compact(self, order: Longs, most: int) -> None:
         """Keep the first communities in `order`, one slot each, in up to `most` slots."""
         self._receive(len(self._coming))
-        window, slot_of, used = self._window, self._slots.slot_of, self._used
-        leader, share = np.full(used, NONE, np.int32), np.zeros(used)
+        window = self._window
+        slot_of = self._slots.slot_of
+        used = self._used
+        leader = np.full(used, NONE, np.int32)
+        share = np.zeros(used)
         holders = np.zeros(used, np.int32)
         self._kept = choose_kept(window.lists, order, most, holders, leader, share)
         target, blocks = compact(self._run, window, leader, share)
         slot_of[:] = np.where(slot_of == NONE, NONE, target[slot_of])
         self._used = window.counts[0]["filled"] = blocks * WIDTH
-        self._spent, window.look_ups[:] = 0.0, 0
+        self._spent = 0.0
+        window.look_ups[:] = 0
 
     def _admit(self, order: Longs, most: int) -> None:
         """Start walking the rows of up to `most` communities that are outside, in that `order`."""
-        window, slots, size, first = self._window, self._slots, self._ward.pairs.size, self._used
+        window = self._window
+        slots = self._slots
+        size = self._ward.pairs.size
+        first = self._used
         locate(slots, window.members, window.lists, size, order)
         scratch = np.full((3, max(len(slots.slot_of), self._capacity)), NONE, np.int32)
         self._used += WIDTH * panel_count(
@@ -130,10 +149,10 @@ class Slider:
         if self._used > first:
             blocks = range(first // WIDTH, self._used // WIDTH)
             wait = fill_blocks(self._run, self._products, slots.means, window.lanes, blocks)
-            self._coming.append((self._used, wait))
+            self._coming.append(_Batch(self._used, wait))
 
     def _receive(self, batches: int) -> None:
         for _ in range(min(batches, len(self._coming))):
-            filled, wait = self._coming.popleft()
-            wait()
-            self._window.counts[0]["filled"] = filled
+            batch = self._coming.popleft()
+            batch.wait()
+            self._window.counts[0]["filled"] = batch.end

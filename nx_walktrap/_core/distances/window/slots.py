@@ -1,6 +1,6 @@
-"""Which vertices each slot stands for, and which communities enter and leave the window.
+"""Which rows each slot stands for, and which communities enter and leave the window.
 
-Vertices are numbered by their rows, as in `Members`. The choices affect only the time taken.
+The choices affect only the time taken.
 """
 
 from typing import NamedTuple
@@ -14,30 +14,31 @@ from ...merging.lists import Lists
 from ...walks.panel import ALL
 from ..members import Members
 
-NONE, _MIXED = -1, -2
+NONE = -1
+_MIXED = -2
 
 
 class Means(NamedTuple):
-    """The mean of each slot, as shares of rows of the folded matrix."""
+    """The mean of each slot, as shares of classes."""
 
     start: Longs  # slot s has the entries from start[s] to start[s + 1]
-    row: Ints
+    row: Ints  # of each entry: its class, a row of the folded S
     share: Floats
-    first_slot: Ints  # (classes,) the lowest slot that has each row, or ALL
+    first_slot: Ints  # (classes,) the lowest slot that has each class, or ALL
 
 
 class Slots(NamedTuple):
     """Lists and means are derived from `slot_of`, anew for every batch."""
 
-    slot_of: Ints  # of each vertex, or NONE
-    community_of: Ints  # of each vertex, or NONE if that is outside
-    class_of: Ints  # of each vertex: the row of its class of twins
-    by_class: Ints  # the vertices in that order
+    slot_of: Ints  # of each row, or NONE
+    community_of: Ints  # of each row, or NONE if that is outside
+    class_of: Ints  # of each row: its class of twins
+    by_class: Ints  # the rows in that order
     means: Means
 
 
 def empty_slots(class_of: Ints, classes: int, capacity: int) -> Slots:
-    """Start with every vertex outside."""
+    """Start with every row outside."""
     n = len(class_of)
     means = Means(
         np.zeros(capacity + 2, np.int64),
@@ -51,15 +52,16 @@ def empty_slots(class_of: Ints, classes: int, capacity: int) -> Slots:
 
 @kernel
 def locate(slots: Slots, members: Members, lists: Lists, size: Ints, live: Longs) -> None:
-    """Note the community of each vertex, and empty the slots of those outside or not `live`."""
+    """Note the community of each row, and empty the slots of those outside or not `live`."""
     slots.community_of[:] = NONE
     for community in live:
-        vertex = members.first[community]
+        row = members.first[community]
         for _ in range(size[community] if lists.length[community] else 0):
-            slots.community_of[vertex], vertex = community, members.following[vertex]
-    for vertex in range(len(slots.slot_of)):
-        if slots.community_of[vertex] == NONE:
-            slots.slot_of[vertex] = NONE
+            slots.community_of[row] = community
+            row = members.following[row]
+    for row in range(len(slots.slot_of)):
+        if slots.community_of[row] == NONE:
+            slots.slot_of[row] = NONE
 
 
 @kernel
@@ -80,13 +82,16 @@ def choose_kept(
     for community in order:
         outside += length[community] == 0
         fitting += outside < most
-        own, first, needed = 0, NONE, 0
+        own = 0
+        first = NONE
+        needed = 0
         for at in range(start[community], start[community] + length[community]):
             if holders[slots[at]] > 1:
                 needed += leader[slots[at]] == NONE
             else:
                 if not own:
-                    first, needed = slots[at], needed + 1
+                    first = slots[at]
+                    needed = needed + 1
                 own += times[at]
         if needed > most:
             length[community] = 0
@@ -107,54 +112,56 @@ def admit(
 
     A community of twins shares the slot of its class. `scratch` has three rows, all NONE.
     """
-    slot_of, class_of, only_class, slot_of_class = (
-        slots.slot_of,
-        slots.class_of,
-        scratch[0],
-        scratch[1],
-    )
-    for vertex in range(len(slot_of)):
-        if slot_of[vertex] != NONE:
-            seen = only_class[slot_of[vertex]]
-            is_same = seen == NONE or seen == class_of[vertex]
-            only_class[slot_of[vertex]] = class_of[vertex] if is_same else _MIXED
+    slot_of = slots.slot_of
+    class_of = slots.class_of
+    only_class = scratch[0]
+    slot_of_class = scratch[1]
+    for row in range(len(slot_of)):
+        if slot_of[row] != NONE:
+            seen = only_class[slot_of[row]]
+            is_same = seen == NONE or seen == class_of[row]
+            only_class[slot_of[row]] = class_of[row] if is_same else _MIXED
     for slot in range(used):
         if only_class[slot] >= 0:
             slot_of_class[only_class[slot]] = slot
 
     count = 0
     for community in order:
-        vertex = members.first[community]
-        if slot_of[vertex] != NONE:
+        row = members.first[community]
+        if slot_of[row] != NONE:
             continue
-        twins = _class_of_all(slots, members, vertex, size[community])
+        twins = _class_of_all(slots, members, row, size[community])
         slot = NONE if twins == _MIXED else slot_of_class[twins]
         if slot == NONE:
             if count == most:
                 continue
-            slot, count = used + count, count + 1
+            slot = used + count
+            count = count + 1
             if twins != _MIXED:
                 slot_of_class[twins] = slot
         for _ in range(size[community]):
-            slot_of[vertex], slots.community_of[vertex] = slot, community
-            vertex = members.following[vertex]
+            slot_of[row] = slot
+            slots.community_of[row] = community
+            row = members.following[row]
 
-    # In the order of the rows, so that a panel starts from neighbours.
-    renamed, top = scratch[2], used
-    for vertex in slots.by_class:
-        if slot_of[vertex] >= used:
-            if renamed[slot_of[vertex]] == NONE:
-                renamed[slot_of[vertex]], top = top, top + 1
-            slot_of[vertex] = renamed[slot_of[vertex]]
+    # In the order of the classes, so that a panel starts from neighbours.
+    renamed = scratch[2]
+    top = used
+    for row in slots.by_class:
+        if slot_of[row] >= used:
+            if renamed[slot_of[row]] == NONE:
+                renamed[slot_of[row]] = top
+                top = top + 1
+            slot_of[row] = renamed[slot_of[row]]
     return count
 
 
 @inline
-def _class_of_all(slots: Slots, members: Members, vertex: int, size: int) -> int:
-    first = slots.class_of[vertex]
+def _class_of_all(slots: Slots, members: Members, row: int, size: int) -> int:
+    first = slots.class_of[row]
     for _ in range(size - 1):
-        vertex = members.following[vertex]
-        if slots.class_of[vertex] != first:
+        row = members.following[row]
+        if slots.class_of[row] != first:
             return _MIXED
     return int(first)
 
@@ -162,36 +169,43 @@ def _class_of_all(slots: Slots, members: Members, vertex: int, size: int) -> int
 @kernel
 def describe(slots: Slots, lists: Lists, size: Ints, used: int, by_slot: Ints) -> None:
     """Write the mean of each of `used` slots, and the list of each community."""
-    start, row, share, first_slot = slots.means
+    start, classes, share, first_slot = slots.means
     keys, times, first, length = lists
-    start[: used + 2], first_slot[:] = 0, ALL
+    start[: used + 2] = 0
+    first_slot[:] = ALL
     for slot in slots.slot_of:
         start[slot + 2] += slot != NONE
     for slot in range(used):
         start[slot + 2] += start[slot + 1]
-    for vertex in slots.by_class:
-        if slots.slot_of[vertex] != NONE:
-            by_slot[start[slots.slot_of[vertex] + 1]] = vertex
-            start[slots.slot_of[vertex] + 1] += 1
+    for row in slots.by_class:
+        if slots.slot_of[row] != NONE:
+            by_slot[start[slots.slot_of[row] + 1]] = row
+            start[slots.slot_of[row] + 1] += 1
     top = 0
     for community in range(len(size)):
-        first[community], length[community], top = top, 0, top + size[community]
+        first[community] = top
+        length[community] = 0
+        top = top + size[community]
 
     top = begin = 0
     for slot in range(used):
         start[slot], stop = top, start[slot + 1]
-        for vertex in by_slot[begin:stop]:
-            if top == start[slot] or row[top - 1] != slots.class_of[vertex]:
-                row[top], share[top], top = slots.class_of[vertex], 0.0, top + 1
+        for row in by_slot[begin:stop]:
+            if top == start[slot] or classes[top - 1] != slots.class_of[row]:
+                classes[top] = slots.class_of[row]
+                share[top] = 0.0
+                top = top + 1
             share[top - 1] += 1.0
-            community = slots.community_of[vertex]
+            community = slots.community_of[row]
             at = first[community] + length[community]
             if not length[community] or keys[at - 1] != slot:
-                keys[at], times[at], at = slot, 0, at + 1
+                keys[at] = slot
+                times[at] = 0
+                at = at + 1
                 length[community] += 1
             times[at - 1] += 1
         for at in range(start[slot], top):
             share[at] /= stop - begin
-            first_slot[row[at]] = min(first_slot[row[at]], slot)
+            first_slot[classes[at]] = min(first_slot[classes[at]], slot)
         begin = stop
     start[used] = top

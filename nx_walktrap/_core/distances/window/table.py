@@ -79,7 +79,8 @@ class Window(NamedTuple):
 
     def squared_distance(self, a: int, b: int, size_a: int, size_b: int) -> tuple[int, float]:
         """Take as many look-ups as the product of the two lists' lengths."""
-        counts, length = self.counts[0], self.lists.length
+        counts = self.counts[0]
+        length = self.lists.length
         if counts["look_ups"] > counts["allowed"]:
             return LONG_LISTS, 0.0
         if not (is_inside(self, a) and is_inside(self, b)):
@@ -95,12 +96,14 @@ class Window(NamedTuple):
 
     def unite(self, a: int, b: int, size_a: int, size_b: int, merged: int, cost: float) -> None:
         """Join the lists, and average the slow coordinates."""
-        record, size = self.communities[merged], size_a + size_b
+        record = self.communities[merged]
+        size = size_a + size_b
         record["own"] = self.communities[a]["own"] + self.communities[b]["own"]
         if is_inside(self, a) and is_inside(self, b):
             rest = cost - ward_cost(float(size_a), float(size_b), _slow_distance(self, a, b))
             squares = size_a * _square(self, a, size_a) + size_b * _square(self, b, size_b)
-            record["square"], record["has_square"] = (squares - rest) / size, 1
+            record["square"] = (squares - rest) / size
+            record["has_square"] = 1
         blocks = len(self.coordinates) // len(self.members.following)
         one, other = self.members.first[a] * blocks, self.members.first[b] * blocks
         for block in range(blocks):
@@ -118,10 +121,13 @@ class Window(NamedTuple):
 
 def empty_window(members: Members, own: Floats, coordinates: Array, slots: int) -> Window:
     """Start with every community outside. The table's memory is not touched yet."""
-    n, lanes = len(members.following), empty_lanes(origin(slots // WIDTH), np.float64)
-    lists, communities = empty_lists(n, n, n, np.int32, True), np.zeros(2 * n, _COMMUNITY)
+    n = len(members.following)
+    lanes = empty_lanes(origin(slots // WIDTH), np.float64)
+    lists = empty_lists(n, n, n, np.int32, True)
+    communities = np.zeros(2 * n, _COMMUNITY)
     communities["own"][:n] = own
-    look_ups, counts = np.zeros(2 * n, np.int64), np.zeros(1, _COUNTS)
+    look_ups = np.zeros(2 * n, np.int64)
+    counts = np.zeros(1, _COUNTS)
     return Window(
         lanes, lanes.reshape(-1), lists, members, communities, coordinates, look_ups, counts
     )
@@ -137,10 +143,12 @@ def from_inner_product(window: Window, a: int, b: int, squares: float, product: 
 
 @inline
 def _slow_distance(window: Window, a: int, b: int) -> float:
-    coordinates, first = window.coordinates, window.members.first
+    coordinates = window.coordinates
+    first = window.members.first
     if not len(coordinates):
         return 0.0
-    blocks, squares = len(coordinates) // len(window.members.following), zero(coordinates)
+    blocks = len(coordinates) // len(window.members.following)
+    squares = zero(coordinates)
     for block in range(blocks):
         gap = load(coordinates, first[a] * blocks + block) - load(
             coordinates, first[b] * blocks + block
@@ -155,7 +163,8 @@ def _square(window: Window, community: int, size: int) -> float:
     record = window.communities[community]
     if not record["has_square"]:
         shared = _inner_product(window.values, window.lists, community, community)
-        record["square"], record["has_square"] = (shared + record["own"]) / size / size, 1
+        record["square"] = (shared + record["own"]) / size / size
+        record["has_square"] = 1
     return float(record["square"])
 
 
@@ -174,7 +183,8 @@ def _inner_product(values: Floats, lists: Lists, a: int, b: int) -> float:
         a, b = b, a
     product = 0.0
     for i in range(start[a], start[a] + length[a]):
-        one, row = int(load(slots, i)), 0.0
+        one = int(load(slots, i))
+        row = 0.0
         for j in range(start[b], start[b] + length[b]):
             other = load(slots, j)
             row += load(times, j) * load(values, place(max(one, other), min(one, other)))
@@ -188,13 +198,17 @@ def _join_lists(lists: Lists, a: int, b: int, merged: int) -> None:
     if not (length[a] and length[b]):  # If a part is outside, one walk will bring in the whole.
         length[a] = length[b] = 0
     make_room(lists, merged, length[a] + length[b])
-    i, j, top = start[a], start[b], start[merged]
+    i = start[a]
+    j = start[b]
+    top = start[merged]
     stop_i, stop_j = i + length[a], j + length[b]
     while i < stop_i or j < stop_j:
         if j == stop_j or (i < stop_i and slots[i] <= slots[j]):
-            at, i = i, i + 1
+            at = i
+            i = i + 1
         else:
-            at, j = j, j + 1
+            at = j
+            j = j + 1
         if top > start[merged] and slots[top - 1] == slots[at]:
             times[top - 1] += times[at]
         else:

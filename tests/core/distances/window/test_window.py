@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import SHAPES, assert_same_tree, forced, from_networkx, grow, random_graphs, window_of
 
 from nx_walktrap import Series, shared_neighbor_graph, walktrap_dendrogram
-from nx_walktrap._core.distances import differences, plan
+from nx_walktrap._core.distances import differences, offers
 from nx_walktrap._core.distances.window import sliding
 
 
@@ -80,7 +80,7 @@ def test_under_a_cap_the_table_of_shared_neighbours_does_not_cancel(cap, caplog)
         expected, without_modes = count_differences(matrix)
     with (
         caplog.at_level(logging.DEBUG, "nx_walktrap"),
-        mock.patch.object(plan, "_stored_vectors", return_value=None),
+        mock.patch.object(offers, "stored_vectors", return_value=[]),
     ):
         tree, batches = count_differences(matrix, max_memory=cap)
     assert_same_tree(tree, expected)

@@ -1,0 +1,1 @@
+"""Reading from an AnnData, and writing to it."""

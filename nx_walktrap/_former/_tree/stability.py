@@ -1,0 +1,5 @@
+"""Named by pickles of versions 0.2 and 0.3."""
+
+from nx_walktrap._results.stability import Stability
+
+__all__ = ["Stability"]

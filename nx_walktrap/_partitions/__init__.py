@@ -1,0 +1,1 @@
+"""What is done with a partition of a graph. Nothing here knows a tree."""

@@ -1,0 +1,1 @@
+"""What every function does: read, check, grow, cut, refine. Start reading at `stages`."""

@@ -1,0 +1,91 @@
+"""From a graph that has been read to a label for each node: check, grow, cut, refine."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nx_walktrap._arguments.cut import Cut
+from nx_walktrap._core.grow import grow_tree
+from nx_walktrap._core.records import Edges
+from nx_walktrap._cuts import criteria
+from nx_walktrap._cuts.subtrees import label_vertices
+from nx_walktrap._partitions.labels import rank
+from nx_walktrap._partitions.sizes import join_small
+from nx_walktrap._readers import renumber
+from nx_walktrap._results.dendrogram import (
+    Dendrogram,
+    as_dendrogram,
+    compare_with_graph,
+    cut_labels,
+    kept_merges,
+)
+from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._runtime.warnings import warn
+
+from .request import Request
+
+
+class Clustering(NamedTuple):
+    """What the pipeline gives."""
+
+    tree: Dendrogram
+    labels: Longs  # of the graph's nodes: largest community first, then by first node
+
+
+def cluster(nodes: Sequence[Any], edges: Edges, request: Request) -> Clustering:
+    """Go through all stages. The caller's tree, if there is one, is checked instead of grown."""
+    check_count(request.cut, edges)
+    if (tree := request.tree) is None:
+        tree = grow(nodes, edges, request)
+        return Clustering(tree, partition(tree, edges, request))
+    place, edges = renumber(nodes, edges, tree.nodes, "G", "tree")
+    _check_fit(tree, edges, request.cut)
+    labels = partition(tree, edges, request)
+    return Clustering(tree, labels if place is None else rank(np.take(labels, place)))
+
+
+def check_count(cut: Cut, edges: Edges) -> None:
+    """Refuse a number of communities that no level has, before any walk."""
+    if cut.n_communities is not None:
+        criteria.check_count(cut.n_communities, edges.n, edges.count_components())
+
+
+def _check_fit(tree: Dendrogram, edges: Edges, cut: Cut) -> None:
+    """Refuse a tree of another graph, or warn if its cut is still one into connected parts."""
+    has_strengths, is_same = compare_with_graph(tree, edges)
+    if is_same:
+        return
+    labels = cut_labels(tree, cut)
+    problem = "tree was grown on other edges or weights than those of G"
+    remedy = "give walktrap_dendrogram the same graph and weight"
+    # Equal strengths with other edges come from mixing up the nodes, not from reweighting.
+    if has_strengths or edges.within(labels).count_components() > labels.max() + 1:
+        raise ValueError(f"{problem}, and does not fit G: {remedy}")
+    warn(f"{problem}, so its cut may not suit G: {remedy}")
+
+
+def grow(nodes: Sequence[Any], edges: Edges, request: Request) -> Dendrogram:
+    """Run Walktrap."""
+    return as_dendrogram(nodes, grow_tree(edges, request.recipe, request.resources))
+
+
+def partition(tree: Dendrogram, edges: Edges, request: Request) -> Longs:
+    """Cut the tree, refine the cut, and join its small communities."""
+    n = edges.n
+    cut = request.cut
+    most = min(cut.max_size or n, n)
+    kept = kept_merges(tree, cut)
+    if cut.refine and n:
+        from nx_walktrap._core.refining.rounds import Refinement
+
+        is_nodes_only = cut.refine == "nodes"
+        job = Refinement(
+            edges, tree.merges, kept, cut.resolution, most, request.resources, is_nodes_only
+        )
+        labels = rank(job.run())
+    else:
+        labels = label_vertices(n, tree.merges, kept)
+    if cut.min_size > 1 and n:
+        labels = rank(join_small(edges, labels, cut.min_size, most, cut.resolution))
+    return labels

@@ -1,0 +1,1 @@
+"""From points to their nearest neighbours, and from those to a graph."""

@@ -1,1 +1,0 @@
-"""The Dendrogram, and what is done with one."""
