@@ -98,14 +98,30 @@ def data():
 
 
 def has_points(source):
-    return (
-        source.startswith(("generated", "smooth")) or (data() / f"{source.split()[0]}.npz").exists()
-    )
+    name = source.split()[0].replace("atlas", "cells-kidney")
+    return name in ("generated", "smooth") or (data() / f"{name}.npz").exists()
+
+
+def atlas(n, seed=0):
+    """Draw cells from a Gaussian fitted to each labelled group of real kidney cells."""
+    with np.load(data() / "cells-kidney.npz") as stored:
+        real, kinds = (
+            stored["points"].astype(float),
+            np.unique(stored["labels"], return_inverse=True)[1],
+        )
+    rng = np.random.default_rng(seed)
+    labels, values = rng.choice(kinds, n), np.empty((n, real.shape[1]), np.float32)
+    for kind in range(kinds.max() + 1):
+        own, drawn = real[kinds == kind], labels == kind
+        values[drawn] = rng.multivariate_normal(own.mean(axis=0), np.cov(own.T), drawn.sum())
+    return values, labels
 
 
 def labelled_points(source):
     """Return so many points of a kind, as in "cytometry 20000", shuffled; and their labels."""
     name, n = source.split()
+    if name == "atlas":
+        return atlas(int(n))
     if name in ("generated", "smooth"):
         values, labels = cells(int(n))
         return values[:, : 8 if name == "smooth" else None], labels

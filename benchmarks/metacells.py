@@ -32,7 +32,9 @@ def summing(source):
     points, rows = graphs.points(source), []
     counts = sparse.random(len(points), 2000, 0.02, "csr", np.float32, np.random.default_rng(0))
     adata = anndata.AnnData(counts, obsm={"X_pca": points})
-    lists = row("finding neighbours", lambda: Search("euclidean", Resources()).lists(points, 5))
+    lists = row(
+        "finding neighbours", lambda: Search("euclidean", True, Resources()).lists(points, 5)
+    )
     with mock.patch.object(Search, "lists", return_value=lists):
         row("the rest, sketch", partial(metacells, adata, method="sketch", seed=0))
         row("the rest, exact", partial(metacells, adata))

@@ -31,14 +31,18 @@ def size(count):
     return f"{count / 1e9:.2f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
 
 
-def ratio(value, least=None, most=None):
-    """Write a ratio, with its target if it has one."""
-    text = f"{value:.1f}x" if value >= 2 else f"{value:.2f}x"
+def target(value, form, least=None, most=None, unit=""):
+    """Write a figure, with its target if it has one."""
+    text = f"{value:{form}}{unit}"
     if least is None and most is None:
         return text
     met = value >= least if most is None else value <= most
-    target = f"at least {least}" if most is None else f"at most {most}"
-    return f"{text} ({target}{'' if met else ': missed'})"
+    aim = f"at least {least}" if most is None else f"at most {most}"
+    return f"{text} ({aim}{'' if met else ': missed'})"
+
+
+def ratio(value, least=None, most=None):
+    return target(value, ".1f" if value >= 2 else ".2f", least, most, "x")
 
 
 def versus(theirs, mine, least=1):

@@ -7,19 +7,22 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
-from nx_walktrap._arguments.options import Criterion, Options, Refine
-from nx_walktrap._cells import lookup
+from nx_walktrap._arguments.options import Criterion, Options, Refine, SearchName
+from nx_walktrap._cells import kept, lookup
 from nx_walktrap._cells.adjacency import among_cells
+from nx_walktrap._cells.cluster_tree import cluster_tree, set_cluster_tree
+from nx_walktrap._cells.clusters import find_clusters, graph_of_matrix, graph_of_points
 from nx_walktrap._cells.restriction import Restriction
 from nx_walktrap._cells.writing import as_categorical, storable
 from nx_walktrap._core.records import Recipe
 from nx_walktrap._pipeline.request import read_request
-from nx_walktrap._pipeline.stages import cluster
 from nx_walktrap._points.neighbor_graphs import WEIGHTINGS
 from nx_walktrap._points.search import read_search
-from nx_walktrap._readers import read
 from nx_walktrap._readers.frame import in_memory
+from nx_walktrap._results.dendrogram import Dendrogram
+from nx_walktrap._runtime.arrays import Array
 from nx_walktrap._runtime.checks import as_flag, as_integer, check_choice
+from nx_walktrap._runtime.warnings import warn
 
 from .points import Weighting
 
@@ -43,8 +46,10 @@ def cluster_anndata(
     n_pcs: int | None = None,
     n_neighbors: int = 10,
     metric: Any = "euclidean",
+    search: SearchName = "exact",
     weighting: Weighting = "rank",
     use_weights: bool = True,
+    dendrogram: bool = False,
     copy: bool = False,
     steps: Steps = 4,
     n_communities: int | None = None,
@@ -53,14 +58,18 @@ def cluster_anndata(
     max_size: int | None = None,
     min_size: int = 1,
     refine: Refine = False,
+    random_state: Any = None,
     **options: Unpack[Options],
 ) -> AnnData | None:
     """Cluster the cells of an AnnData or a MuData, with the habits of ``scanpy.tl.leiden``.
 
     The clusters are written to ``obs[key_added]``, as a categorical of strings with "0" for the
-    largest, and the parameters to ``uns[key_added]["params"]``. By default the graph is the one
-    that ``sc.pp.neighbors`` left; `adjacency`, `neighbors_key`, `obsp` or `use_rep` names another.
-    Needs the extra ``anndata``.
+    largest. ``uns[key_added]`` gets the ``"params"``, and the ``"modularity"`` at resolution 1. By
+    default the graph is the one that ``sc.pp.neighbors`` left; `adjacency`, `neighbors_key`, `obsp`
+    or `use_rep` names another. Needs the extra ``anndata``.
+
+    The tree is kept in ``uns``, once for any number of keys. A later call for another cut of it
+    does not walk again; nor does it search again, unless it has `refine` or `min_size`.
 
     Parameters
     ----------
@@ -89,11 +98,16 @@ def cluster_anndata(
         With `use_rep`, as in `shared_neighbor_graph`.
     use_weights : bool, default True
         False makes every edge weigh 1.
+    dendrogram : bool, default False
+        Write the tree of the clusters where ``sc.pl.dendrogram`` and ``dendrogram=True`` of
+        scanpy's plots look for it. Its heights are the order in which the clusters join.
     copy : bool, default False
         Return a clustered copy, instead of writing to `adata`.
     {steps}
     {cut}
     {limits}
+    random_state : int or random state, optional
+        The name that scanpy has for `seed`.
     {options}
 
     Returns
@@ -131,8 +145,13 @@ def cluster_anndata(
     >>> adata.obs["walktrap"].tolist()
     ['1', '1', '1', '0', '0', '0', '0']
     """
+    if random_state is not None:
+        if options.get("seed") is not None:
+            raise ValueError("random_state is scanpy's name for seed: give one of the two")
+        options["seed"] = random_state
     request = read_request(locals())
     copy = as_flag(copy, "copy", "True or False")
+    dendrogram = as_flag(dendrogram, "dendrogram", "True or False")
     lookup.check_cells(adata, key_added, "cluster_anndata", takes_mudata=True, copy=copy)
     lookup.check_names(neighbors_key=neighbors_key, obsp=obsp, use_rep=use_rep)
     weight = "weight" if as_flag(use_weights, "use_weights", "True or False") else None
@@ -146,33 +165,46 @@ def cluster_anndata(
     if use_rep is not None:
         check_choice(weighting, "weighting", WEIGHTINGS)
         source |= {"n_pcs": n_pcs, "n_neighbors": k, "metric": metric, "weighting": weighting}
-        search = read_search(metric, request.resources)
-        matrix = search.shared_graph(
-            lookup.cell_points(adata, use_rep, n_pcs, chosen), k, weighting
-        )
-    elif (n_pcs, k, metric, weighting) != (None, 10, "euclidean", "rank"):
+        source |= {} if search == "exact" else {"search": search}
+        finder = read_search(metric, search, request.resources)
+        points = lookup.cell_points(adata, use_rep, n_pcs, chosen)
+        if (count := request.cut.n_communities) is not None and not 0 < count <= points.shape[0]:
+            raise ValueError(
+                f"n_communities must be from 1 to {points.shape[0]}, the cells, not {count}"
+            )
+        graph = graph_of_points(points, finder, k, weighting, weight, request)
+    elif (n_pcs, k, metric, search, weighting) != (None, 10, "euclidean", "exact", "rank"):
         raise ValueError(
-            "n_pcs, n_neighbors, metric and weighting need points to work on, such as "
+            "n_pcs, n_neighbors, metric, search and weighting need points to work on, such as "
             'use_rep="X_pca"'
         )
-    elif adjacency is None:
-        matrix = among_cells(
-            lookup.stored_graph(adata, neighbors_key, obsp, bool(weight)), adata, chosen
-        )
     else:
-        matrix = among_cells(in_memory(adjacency), adata, chosen)
-    nodes, edges = read(matrix, weight, request.resources.max_memory)
-    del matrix
-    tree, labels = cluster(nodes, edges, request)
+        if adjacency is None:
+            adjacency = lookup.stored_graph(adata, neighbors_key, obsp, bool(weight))
+        graph = graph_of_matrix(among_cells(in_memory(adjacency), adata, chosen), weight, request)
+    tree, labels, modularity = find_clusters(adata.uns, graph, request)
 
+    key_added += "_R" if restriction and key_added == "walktrap" else ""
+    column = restriction.rename(labels) if restriction else as_categorical(labels)
+    drawn = _drawn(tree, column, chosen, key_added) if dendrogram else None
     recipe = {name: options.get(name) for name in Recipe._fields} | {"steps": tree.steps}
-    parameters = source | {"use_weights": use_weights} | request.cut._asdict() | recipe
+    parameters = source | {"use_weights": use_weights, "random_state": random_state}
+    entry = {"params": storable(parameters | request.cut._asdict() | recipe)}
+    entry |= storable({"modularity": modularity, "fingerprint": graph.fingerprint})
     if copy:
         adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
-    key_added += "_R" if restriction and key_added == "walktrap" else ""
-    adata.obs[key_added] = restriction.rename(labels) if restriction else as_categorical(labels)
-    adata.uns[key_added] = {"params": storable(parameters)}
+    adata.obs[key_added] = column
+    kept.keep(adata.uns, key_added, entry, kept.as_fields(tree))
+    set_cluster_tree(adata.uns, key_added, drawn)
     return adata if copy else None
+
+
+def _drawn(tree: Dendrogram, column: Any, chosen: Array | None, key: str) -> dict[str, Any] | None:
+    if len(column.categories) < 2:
+        warn("there is only one cluster, so there is no dendrogram of the clusters to write")
+        return None
+    codes = column.codes if chosen is None else column.codes[chosen]
+    return cluster_tree(tree, codes, column.categories.tolist(), key)
 
 
 cluster_anndata.__module__ = "nx_walktrap"

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from nx_walktrap._arguments.docstrings import documented
-from nx_walktrap._arguments.options import Criterion, MethodName, Refine
+from nx_walktrap._arguments.options import Criterion, MethodName, Refine, SearchName
 from nx_walktrap._arguments.reading import read_resources
 from nx_walktrap._core.records import Edges
 from nx_walktrap._pipeline.request import Request, read_request
@@ -34,8 +34,8 @@ try:
 except ImportError:  # So that `from nx_walktrap import *` works. Making a Walktrap says why not.
     BaseEstimator, ClusterMixin = type("BaseEstimator", (), {}), type("ClusterMixin", (), {})
 
-# Format 1 has no number, no `metric`, and nothing to predict with. Format 2 has no
-# "column_vertices" among what was fitted, and sparse points as a matrix.
+# Format 1 has no number, no `metric`, and nothing to predict with. Format 2 has no `search`,
+# no "column_vertices" among what was fitted, and sparse points as a matrix.
 _FORMAT = 3
 
 
@@ -111,6 +111,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         weighting: Weighting = "rank",
         affinity: Affinity = "shared_neighbors",
         metric: Any = "euclidean",
+        search: SearchName = "exact",
         steps: Steps = 4,
         criterion: Criterion = "modularity",
         resolution: float = 1.0,
@@ -135,6 +136,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         self.weighting = weighting
         self.affinity = affinity
         self.metric = metric
+        self.search = search
         self.steps = steps
         self.criterion = criterion
         self.resolution = resolution
@@ -188,7 +190,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         request = self._read_request()
         check_choice(self.affinity, "affinity", get_args(Affinity))
         X = self._validate(X, self.affinity, reset=True)
-        fitted = Fitted(self.affinity, self.metric, self.n_neighbors)
+        fitted = Fitted(self.affinity, self.metric, self.n_neighbors, self.search)
         nodes, edges, fitted = fit_graph(X, fitted, self.weighting, request.resources)
         if (count := request.cut.n_communities) is not None:
             count = self._feasible(count, edges)
@@ -351,7 +353,7 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
         numpy_names.remove()
         if state.get("_format", 1) > _FORMAT:
             raise ValueError("this Walktrap was saved by a later nx_walktrap: upgrade to open it")
-        self.__dict__.update({"metric": "euclidean"} | state)
+        self.__dict__.update({"metric": "euclidean", "search": "exact"} | state)
         if self.__dict__.pop("_format", 1) == 2 and "_fitted" in state:
             self._fitted = _from_format_2(self._fitted, self.dendrogram_.nodes)
 

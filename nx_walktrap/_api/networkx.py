@@ -406,7 +406,9 @@ def walktrap_levels(
     weight: Any = "weight",
     steps: Steps = 4,
     *,
-    leaf_size: int = 10,
+    leaf_size: int | None = 10,
+    split_evenly: bool = True,
+    previous: Levels | None = None,
     n_communities: int | None = None,
     criterion: Criterion = "modularity",
     resolution: float = 1.0,
@@ -425,8 +427,15 @@ def walktrap_levels(
     ----------
     {graph}
     {steps}
-    leaf_size : int, default 10
-        A community of at most so many nodes is final.
+    leaf_size : int or None, default 10
+        A community of at most so many nodes is final. None gives one level.
+    split_evenly : bool, default True
+        Split a larger one that has no natural parts, as a star or a clique, into even parts, which
+        need not be connected. False keeps it whole, so that every community is connected.
+    previous : Levels, optional
+        The result for this graph before it changed, to refresh with the same other arguments. A
+        community keeps its id unless it vanishes, and its members unless the change gives a
+        reason. It excludes `tree` and `n_communities`.
     {cut}
     {limits}
     {tree}
@@ -447,10 +456,12 @@ def walktrap_levels(
     Notes
     -----
     A community's natural parts are the cut of its subtree that has the highest modularity in the
-    graph of its own nodes. One without such parts, as a clique or a star, is split evenly, and so
-    is one that only keeps shedding small parts. The depth therefore grows with the logarithm of
-    the size. The cut's arguments apply to the first level only. After `refine` or `min_size` the
-    communities are no subtrees, so the edges inside them are walked once more.
+    graph of its own nodes. One that only keeps shedding small parts is split evenly too, so the
+    depth grows with the logarithm of the size.
+
+    `refine` and `min_size` hold at every level, and `min_size` goes before `leaf_size`. With
+    either, each level's communities are walked again, by four steps if `steps` is "auto". The other
+    arguments of the cut apply to the first level only.
 
     {references}
 
@@ -462,19 +473,16 @@ def walktrap_levels(
     >>> max(map(len, levels.partitions[-1])) <= 10
     True
     """
-    from nx_walktrap._pipeline.levels import nested_labels
+    from nx_walktrap._pipeline.levels import find_levels, read_shape
     from nx_walktrap._pipeline.request import read_request
     from nx_walktrap._readers import read
-    from nx_walktrap._results.levels import as_levels
-    from nx_walktrap._runtime.checks import as_integer
 
     if tree is not None and options.get("seed") is None:
         options["seed"] = 0  # A given tree fixes the levels, even if they take another sketch.
     request = read_request(locals())
-    leaf_size = as_integer(leaf_size, "leaf_size", "a positive integer", 1)
+    shape = read_shape(leaf_size, split_evenly, previous, request)
     nodes, edges = read(G, weight, request.resources.max_memory)
-    leaf_size = min(leaf_size, max(edges.n, 1))
-    return as_levels(nodes, edges, nested_labels(nodes, edges, request, leaf_size), leaf_size)
+    return find_levels(nodes, edges, request, shape, previous)
 
 
 @documented

@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 
 from nx_walktrap._arguments.docstrings import documented
 from nx_walktrap._arguments.keywords import checks_keywords
+from nx_walktrap._arguments.options import SearchName
 from nx_walktrap._arguments.reading import read_resources
 from nx_walktrap._points.neighbor_graphs import WEIGHTINGS
 from nx_walktrap._points.reading import read_points
@@ -23,8 +24,10 @@ def shared_neighbor_graph(
     weighting: Weighting = "rank",
     *,
     metric: Any = "euclidean",
+    search: SearchName = "exact",
     n_jobs: int | None = None,
     max_memory: int | float | str | None = None,
+    progress: bool | None = None,
 ) -> csr_array:
     """Return the graph of shared nearest neighbours, as Bioconductor's bluster defines it.
 
@@ -45,6 +48,8 @@ def shared_neighbor_graph(
         Threads; by default one for each core that the process may use.
     max_memory : int or str, optional
         Refuse a graph that could not be clustered in so many bytes, before building it.
+    progress : bool, optional
+        Show a progress bar; by default after two seconds, on a terminal or in a notebook.
 
     Returns
     -------
@@ -65,8 +70,8 @@ def shared_neighbor_graph(
 
     Notes
     -----
-    The search is exact. Neighbours are those of true differences, and of equally distant points
-    the earlier row is the nearer. So threads, sparse storage, a column's offset and a fill value
+    Exact neighbours are those of true differences, and of equally distant points the earlier
+    row is the nearer. So threads, sparse storage, a column's offset and a fill value
     in another row change nothing.
 
     Examples
@@ -78,8 +83,8 @@ def shared_neighbor_graph(
     """
     check_choice(weighting, "weighting", WEIGHTINGS)
     k = as_integer(k, "k", "a positive integer", 1)
-    search = read_search(metric, read_resources(locals()))
-    return search.shared_graph(read_points(points), k, weighting)
+    finder = read_search(metric, search, read_resources(locals()))
+    return finder.shared_graph(read_points(points), k, weighting)
 
 
 shared_neighbor_graph.__module__ = "nx_walktrap"

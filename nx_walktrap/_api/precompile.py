@@ -1,6 +1,9 @@
 """Compiling ahead."""
 
 from nx_walktrap._runtime import compiling
+from nx_walktrap._runtime.memory import Budget
+from nx_walktrap._runtime.resources import Resources
+from nx_walktrap._runtime.run import Run
 from nx_walktrap._runtime.warnings import warn
 
 
@@ -31,6 +34,8 @@ def precompile() -> None:
     """
     try:
         compiling.load("nx_walktrap._core.all_kernels").call_all()
+        with Run(Resources(1, progress=False), Budget("compiling", 0, None), quick=True) as run:
+            compiling.load("nx_walktrap._points.pruned").call_all(run)
     except compiling.NotCompiledError as error:
         raise RuntimeError(f"nothing can be compiled: {error}") from error.__cause__
     compiling.warn_of_reports()

@@ -24,6 +24,11 @@ class Cut(NamedTuple):
     min_size: int = 1
     refine: Refine = False
 
+    @property
+    def needs_graph(self) -> bool:
+        """Whether the cut is changed in a way that the tree alone cannot tell."""
+        return bool(self.refine) or self.min_size > 1
+
 
 def read_cut(arguments: Mapping[str, Any]) -> Cut:
     """Take the cut from a function's arguments, and check what can be without the graph."""
@@ -60,9 +65,14 @@ def _check_together(cut: Cut) -> None:
             raise ValueError("n_communities fixes the cut: leave out criterion and resolution")
         if cut.max_size is not None:
             raise ValueError("n_communities fixes the cut: leave out max_size")
-        if cut.min_size > 1 or cut.refine:
-            raise ValueError("n_communities fixes the cut: leave out min_size and refine")
-    if cut.criterion == "eta" and cut.resolution != 1:
-        raise ValueError('resolution needs criterion "modularity" or "subtree", not "eta"')
+        if cut.min_size > 1 or cut.refine is True:
+            raise ValueError(
+                "n_communities fixes the cut: leave out min_size and refine, or keep the count "
+                'with refine="nodes"'
+            )
+    if cut.criterion not in ("modularity", "subtree") and cut.resolution != 1:
+        raise ValueError(
+            f'resolution needs criterion "modularity" or "subtree", not "{cut.criterion}"'
+        )
     if cut.max_size is not None and cut.min_size > cut.max_size:
         raise ValueError(f"min_size, {cut.min_size}, must not be above max_size, {cut.max_size}")

@@ -24,14 +24,16 @@ steps : int, "auto", Continuous or Series, default 4
     "cut": """\
 n_communities : int, optional
     Cut into exactly so many communities: from the number of components to that of nodes. It
-    excludes the other ways to choose or change the cut.
+    excludes the other ways to choose or change the cut, but for ``refine="nodes"``.
 {criterion}""",
     "criterion": """\
-criterion : {"modularity", "eta", "subtree"}, default "modularity"
-    Take the level with the highest modularity; the level after which merging gets most
-    suddenly costlier; or the subtrees with the highest modularity, of any levels.
+criterion : {"modularity", "description_length", "eta", "subtree"}, default "modularity"
+    Take the level with the highest modularity; the one that describes the graph in the fewest
+    bits, which keeps small communities apart; the one after which merging gets most suddenly
+    costlier; or the subtrees with the highest modularity, of any levels.
 resolution : float, default 1.0
-    Modularity's resolution. Above 1 it favours smaller communities. Not with "eta".
+    Modularity's resolution. Above 1 it favours smaller communities. Only with "modularity"
+    and "subtree".
 max_size : int, optional
     Split larger communities along the tree.""",
     "limits": """\
@@ -47,7 +49,11 @@ tree : Dendrogram, optional
     nothing for `G`. A tree that does not fit `G` is refused.""",
     "metric": """\
 metric : str or callable, default "euclidean"
-    A metric of scikit-learn's, such as "cosine", by which neighbours are found.""",
+    A metric of scikit-learn's, such as "cosine", by which neighbours are found.
+search : {"exact", "approximate"}, default "exact"
+    "approximate" finds 98% of the true neighbours or more, as measured on a sample, and is
+    several times faster on many points. It takes dense points, by the Euclidean, cosine or
+    correlation metric. One input gives one graph.""",
     "options": """\
 strict : bool, default False
     Merge in exact Ward order, without the estimate that the paper and igraph use.
@@ -59,17 +65,21 @@ max_memory : int or str, optional
     free. It costs time, not exactness.
 progress : bool, optional
     Show progress bars; by default after two seconds, on a terminal or in a notebook.
-method : {"exact", "spectral", "sketch", "sample"}, default "exact"
-    "spectral" comes within 1e-4 of the exact distances, far sooner on graphs of nearest
-    neighbours, and runs "exact" where it would not pay. "sketch" is rougher, and suits
-    millions of nodes. "sample" is the paper's approximation, and mostly slower than both.
+method : {"exact", "balanced", "spectral", "sketch", "sample"}, default "exact"
+    "exact" gives the paper's and igraph's tree. "balanced" compares the directions of the
+    walks: its tree is another, good at every level, and quick at any size. The others
+    approximate the exact tree. "spectral" comes within 1e-4 of its distances, far sooner on
+    graphs of nearest neighbours, and runs "exact" where it would not pay. "sketch" is rougher,
+    and suits millions of nodes. "sample" is the paper's own, and mostly slower than both.
 samples : int, optional
     The rank of "spectral", which by default it measures; the dimensions of "sketch", by
     default 1,024, or 256 above 100,000 nodes plus edges; or the walkers from each node of
-    "sample", by default 1,024.
+    "sample", by default 1,024. "balanced" sketches a graph of over 1,000 nodes in 64 to 256
+    dimensions; `samples` sets those, for a graph of any size.
 seed : int, random.Random, Generator or RandomState, optional
     Seeds the sketch's projection, sampled walks and drawn replicates; without it they follow
-    Python's `random`. An exact tree does not depend on it, and "spectral" needs none.
+    Python's `random`. An exact or balanced tree does not depend on it, and "spectral" needs
+    none.
 client : dask.distributed.Client, optional
     Run the walks of an exact job on this cluster, unless they take only about a second.""",
     "raises": """\

@@ -2,8 +2,9 @@
 
 from typing import Any, Literal, TypedDict
 
-Criterion = Literal["modularity", "eta", "subtree"]
-MethodName = Literal["exact", "spectral", "sketch", "sample"]
+Criterion = Literal["modularity", "eta", "subtree", "description_length"]
+MethodName = Literal["exact", "spectral", "sketch", "sample", "balanced"]
+SearchName = Literal["exact", "approximate"]
 Refine = bool | Literal["nodes"]
 
 

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -120,7 +120,7 @@ def annotation(adata: Any, key: Any, argument: str) -> Any:
     return obs[key]
 
 
-def groups_of(adata: Any, columns: list[Any]) -> Longs:
+def groups_of(adata: Any, columns: Sequence[Any]) -> Longs:
     """Number the combinations of the columns' values. A missing value is one of its own."""
     groups = np.zeros(adata.n_obs, np.int64)
     for name in columns:

@@ -1,46 +1,63 @@
-"""The AnnData of metacells: sums of counts, commonest annotations, and mean coordinates."""
+"""The AnnData of metacells: sums of counts, commonest annotations, and means."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from nx_walktrap._readers.frame import in_memory
-from nx_walktrap._runtime.arrays import Longs
-from nx_walktrap._runtime.warnings import warn
+from nx_walktrap._runtime.arrays import Floats, Longs
+
+from .counts import Counts
+from .writing import for_anndata
 
 _DENSE_ENTRIES = 2**22  # in a chunk
 _SPARSE_ROWS = 2**14  # in a chunk
-_EXAMINED = 100  # rows, or columns, by which a matrix is judged
-_LARGEST_LOGARITHM = 20  # of a count
 
 
-def check_counts(adata: Any, layer: str | None) -> None:
-    """Warn if what is to be added up was logged or scaled. A few rows or columns tell."""
-    matrix = adata.X if layer is None else adata.layers[layer]
-    if matrix is None:
-        return
-    is_by_column = getattr(matrix, "format", None) == "csc"
-    if sparse.issparse(matrix):
-        values = (matrix if is_by_column else matrix.tocsr()).data[:_DENSE_ENTRIES]
-    else:
-        part = in_memory(matrix[:, :_EXAMINED] if is_by_column else matrix[:_EXAMINED])
-        values = part.data if sparse.issparse(part) else np.asarray(part)
-    if values.dtype.kind not in "if":
-        return
-    # scanpy's note does not say what was logged, and stays when the counts are put back in X.
-    could_be_logged = layer is None or values.max(initial=0) < _LARGEST_LOGARITHM
-    if (values < 0).any():
-        problem = "has negative values, so it seems to be scaled"
-    elif "log1p" in adata.uns and could_be_logged and (values != np.round(values)).any():
-        problem = 'seems to hold logarithms, since adata.uns has "log1p"'
-    else:
-        return
-    others = [name for name in adata.layers if name not in (layer, None)]
-    warn(
-        f"{'adata.X' if layer is None else f'layer {layer!r}'} {problem}, and its sums are no "
-        f"counts: pass the raw counts as layer. The layers to choose from are {others}"
+def summarise(adata: Any, labels: Longs, counts: Counts, key: str, grouping: Sequence[Any]) -> Any:
+    """Make the AnnData of the metacells. `obs[key]`, of an earlier call, is left out."""
+    import anndata
+
+    sums = {
+        name: None if matrix is None else for_anndata(sum_rows(matrix, labels))
+        for name, matrix in counts.matrices.items()
+    }
+    first = next(iter(sums.values()))
+    result = anndata.AnnData(
+        first.copy() if counts.are_listed and first is not None else first,
+        _summarise_annotations(in_memory(adata.obs), labels, key, grouping),
+        in_memory(counts.var).copy(),
+        layers=sums if counts.are_listed else None,
     )
+    for name, entry in adata.obsm.items():
+        if (means := _mean_entry(entry, labels, result.obs_names)) is not None:
+            result.obsm[name] = means
+    return result
+
+
+def _mean_entry(entry: Any, labels: Longs, names: Any) -> Any:
+    """Average an entry of `obsm`; of a table, its numeric columns. Give None if it has none."""
+    import pandas as pd
+
+    if hasattr(entry, "iloc"):
+        table = in_memory(entry).select_dtypes(["number", "bool"])
+        means = {name: _mean_column(column, labels) for name, column in table.items()}
+        return pd.DataFrame(means, names) if means else None
+    if getattr(getattr(entry, "dtype", None), "kind", "O") not in "biuf":
+        return None
+    if len(entry.shape) == 2:
+        return for_anndata(mean_rows(entry, labels))
+    flat = np.asarray(entry).reshape(len(labels), -1)
+    return mean_rows(flat, labels).reshape(len(names), *entry.shape[1:])
+
+
+def _mean_column(column: Any, labels: Longs) -> Floats:
+    values = column.to_numpy(float, na_value=np.nan)
+    is_present = ~np.isnan(values)
+    counts = np.bincount(labels, is_present)
+    return np.bincount(labels, np.where(is_present, values, 0)) / np.where(counts, counts, np.nan)
 
 
 def sum_rows(matrix: Any, labels: Longs) -> Any:
@@ -77,15 +94,13 @@ def sum_rows(matrix: Any, labels: Longs) -> Any:
 
 def mean_rows(matrix: Any, labels: Longs) -> Any:
     """Average the rows of each label."""
-    sums = sum_rows(
-        np.asarray(in_memory(matrix), float) if hasattr(matrix, "iloc") else matrix, labels
-    )
+    sums = sum_rows(matrix, labels)
     means = sparse.diags_array(1 / np.bincount(labels)) @ sums
     return means.astype(np.promote_types(sums.dtype, np.float32))
 
 
-def summarise_annotations(obs: Any, labels: Longs, skipped: str, included: list[Any]) -> Any:
-    """Give each metacell its `size`, and each categorical column's commonest value and purity.
+def _summarise_annotations(obs: Any, labels: Longs, skipped: str, included: Sequence[Any]) -> Any:
+    """Give each metacell its `size`, each categorical column's commonest value, and each mean.
 
     Text that repeats counts as categorical, as it does once AnnData has written it to a file.
     """
@@ -93,9 +108,14 @@ def summarise_annotations(obs: Any, labels: Longs, skipped: str, included: list[
 
     sizes = np.bincount(labels)
     columns: dict[str, Any] = {"size": sizes}
+    numeric = {}
     for name, column in obs.items():
         is_text = pd.api.types.infer_dtype(column) == "string" and column.nunique() < len(column)
-        if name == skipped or not (column.dtype == "category" or is_text or name in included):
+        if name == skipped:
+            continue
+        if not (column.dtype == "category" or is_text or name in included):
+            if column.dtype.kind in "biuf":
+                numeric[name] = column
             continue
         values = column.astype("category").array
         has_value = values.codes >= 0
@@ -109,4 +129,8 @@ def summarise_annotations(obs: Any, labels: Longs, skipped: str, included: list[
             name = f"{name}_"
         columns[name] = pd.Categorical.from_codes(codes, dtype=values.dtype)
         columns[f"{name}_purity"] = most / sizes
+    for name, column in numeric.items():
+        while name in columns:
+            name = f"{name}_"
+        columns[name] = _mean_column(column, labels)
     return pd.DataFrame(columns, pd.Index(np.arange(len(sizes)).astype(str), dtype=object))

@@ -12,8 +12,8 @@ from .distances.survey import Survey
 from .graph import build_graph
 from .records import Edges, Recipe
 from .refining import kernels
-from .refining.leaf_order import order_leaves
 from .refining.mover import Mover, empty_level
+from .refining.passes import Limits
 from .refining.rounds import Refinement
 
 
@@ -22,14 +22,15 @@ def call_all() -> None:
     recipe = Recipe()
     resources = Resources()
     build_tree(_ring(9), recipe, resources)
-    # Large enough for a first pass of several batches.
-    order_leaves(30_000, build_tree(_ring(30_000), recipe, resources).merges)
-    for method in ("sketch", "sample"):  # Large enough for rounds of early distances.
-        build_tree(_ring(9000), Recipe(method=method, samples=8, seed=0), resources)
+    build_tree(_ring(30_000), recipe, resources)  # Large enough for a first pass in batches.
+    for method in ("sketch", "sample", "balanced"):
+        for strict in (False, True):  # In sweeps, and in rounds of early distances.
+            build_tree(_ring(9000), Recipe(4, method, 8, strict, 0), resources)
     edges = _ring(500)
+    limits = Limits(1.0, 500, False)
     merges = build_tree(edges, recipe, resources).merges
-    Refinement(edges, merges, np.arange(len(merges)) < 400, 1.0, 500, resources).compiled()
-    mover = Mover(kernels, 1, 1.0, 1)
+    Refinement(edges, merges, np.arange(len(merges)) < 400, limits, resources).compiled()
+    mover = Mover(kernels, 1, limits)
     level = empty_level(1, 0, 1)
     label = np.zeros(1, np.int32)
     mover.find_homes(level, label)

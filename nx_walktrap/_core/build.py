@@ -2,6 +2,7 @@
 
 import math
 from contextlib import closing
+from importlib import import_module
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from nx_walktrap._runtime.progress import Progress
 from nx_walktrap._runtime.resources import Resources
 from nx_walktrap._runtime.warnings import log, warn, warn_if_long
 
-from .methods import METHODS
+from .methods import METHODS, is_whole
 from .records import Edges, Recipe, Tree, check_size
 
 # A graph whose vectors take more than this waits for the kernels, if Numba works.
@@ -21,11 +22,15 @@ def build_tree(edges: Edges, recipe: Recipe, resources: Resources) -> Tree:
     """Run Walktrap with a given length of the walks."""
     if edges.n == 0:
         merges = np.empty((0, 2), np.int64)
-        return Tree(merges, np.empty(0), 1.0, np.zeros(1), np.zeros(1), 0, recipe)
+        return Tree(
+            merges, np.empty(0), 1.0, np.zeros(1), np.zeros(1), np.empty(0), np.empty(0), 0, recipe
+        )
     check_size(edges.n, len(edges.tails), resources.max_memory)
-    if edges.n <= METHODS[recipe.method].exact_up_to and not recipe.samples:
+    method = METHODS[recipe.method]
+    if edges.n <= method.exact_up_to and not recipe.samples:
         recipe = recipe.exactly()
-    tree: Tree = _Walktrap(edges, recipe, resources).run()
+    job = import_module(method.whole).WholeVectors if is_whole(edges, recipe) else _Walktrap
+    tree: Tree = job(edges, recipe, resources).run()
     return tree
 
 
@@ -54,7 +59,8 @@ class _Walktrap(compiling.Job):
         capacity = self._capacity()
         warn_if_long(self._seconds(capacity), "Walktrap without Numba", "with it, far less")
         with closing(Progress(self.progress)) as progress:
-            return plain.walktrap(self._edges, recipe, capacity, progress, deadline)
+            walk = plain.RandomWalk(self._edges, recipe.coefficients)
+            return plain.walktrap(self._edges, walk, recipe, capacity, progress, deadline)
 
     def plain_seconds(self) -> float:
         n = self._edges.n

@@ -16,14 +16,15 @@ from .distances.blocks import store_vectors
 from .distances.first_pass import add_panels, edge_distances, zero_sums
 from .distances.pool import empty_pool
 from .graph import build_graph
-from .merging.state import TreeFields, finished_tree, no_forecast, start_ward
+from .merging.result import TreeFields, tree_fields
+from .merging.state import merges_of, no_forecast, start_ward
 from .merging.ward import advance
 from .records import SMALL, Edges, Recipe, Tree
 from .steps import polynomial
 from .walks.panel import Walk, empty_panel, panel_count
 from .walks.transition import build_transition
 
-_MODULES = {name: import_module(f"{methods.__name__}.{name}") for name in methods.METHODS}
+MODULES = {name: import_module(f"{methods.__name__}.{name}") for name in methods.METHODS}
 _QUICK_WORK = 2_000_000  # entries of S times a lane: less is done before threads would pay
 
 
@@ -40,13 +41,14 @@ def build_tree(edges: Edges, recipe: Recipe, resources: Resources) -> Tree:
     if recipe.method == "exact" and quick and n <= SMALL and has_room and not resources.progress:
         log("exact plan for %d vertices: vectors, in one call, since the graph is small", n)
         return Tree(*_merge_small(*edges, coefficients, gain, recipe.strict), recipe)
-    method = _MODULES[recipe.method]
+    method = MODULES[recipe.method]
     filled_in = recipe._replace(samples=samples)
     with Run(resources, edges.budget(resources.max_memory), quick) as run:
         room = method.claim_memory(run, n, m, filled_in)
         graph = build_graph(edges)
-        ward, followed = method.merge(run, graph, filled_in, room)
-        return Tree(*finished_tree(ward, graph, gain), followed._replace(samples=recipe.samples))
+        merges, followed = method.merge(run, graph, filled_in, room)
+        unit = gain / graph.unit * gain if methods.METHODS[recipe.method].has_units else 1.0
+        return Tree(*tree_fields(merges, graph, unit), followed._replace(samples=recipe.samples))
 
 
 @allocating_kernel
@@ -67,6 +69,6 @@ def _merge_small(
     pool = empty_pool(n * panels, panels, WIDTH)
     add_panels(walk, empty_panel(n), 0, panels, sums, pool)
     squared = edge_distances(graph, walk.matrix, sums)
-    ward = start_ward(graph, squared, np.empty(0, np.int32), strict, False, sums.row.min())
+    ward = start_ward(graph, squared, np.empty(0, np.int32), strict, sums.row.min())
     advance(ward, store_vectors(pool, walk.matrix.row_of, sums.row), no_forecast(), 2**62, n)
-    return finished_tree(ward, graph, gain)
+    return tree_fields(merges_of(ward), graph, gain / float(graph.unit) * gain)

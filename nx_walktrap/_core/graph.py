@@ -140,3 +140,30 @@ def _add_loops(graph: Graph, ends: Longs, unit: float) -> None:
         elif graph.strength[vertex] == 0:
             # The graph's lightest loop makes this vertex's vector the longest, so it merges last.
             graph.degree[vertex] = lightest if lightest < math.inf else 1.0
+
+
+def label_components(graph: Graph) -> Ints:
+    """Number the parts that a walk cannot leave, in the order of their first vertices."""
+    labels = np.arange(graph.n, dtype=np.int32)
+    _join_components(graph, labels)
+    return labels
+
+
+@kernel
+def _join_components(graph: Graph, parent: Ints) -> None:
+    """Unite along the pairs that have weight. A vertex's parent is never a later one."""
+    for pair in range(len(graph.low)):
+        a, b = graph.low[pair], graph.high[pair]
+        while graph.weight[pair] > 0 and parent[a] != parent[b]:  # Rem's algorithm.
+            if parent[a] < parent[b]:
+                a, b = b, a
+            above = parent[a]
+            parent[a] = parent[b]
+            if above == a:
+                break
+            a = above
+    count = 0
+    for vertex in range(len(parent)):
+        is_root = parent[vertex] == vertex
+        parent[vertex] = count if is_root else parent[parent[vertex]]
+        count += is_root

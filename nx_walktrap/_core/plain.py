@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from nx_walktrap._runtime.arrays import Floats
+from nx_walktrap._runtime.arrays import Floats, Longs
 from nx_walktrap._runtime.compiling import OverdueError
 from nx_walktrap._runtime.progress import Progress
 
@@ -51,13 +51,18 @@ class RandomWalk:
         """Convert the step to CSR, which pays for more than a few walks."""
         self._step = self._step.tocsr()
 
-    def vectors(self, starts: Floats) -> Floats:
-        """Section 3: walk each column of `starts`. Between the rows returned, r is Euclidean."""
-        chances = self.coefficients[-1] * starts
-        for coefficient in self.coefficients[-2::-1]:
+    def chances(self, starts: Floats, coefficients: Floats) -> Floats:
+        """Section 3.4: multiply each column of `starts` by a polynomial in the step."""
+        chances: Floats = coefficients[-1] * starts
+        for coefficient in coefficients[-2::-1]:
             chances = self._step @ chances
             if coefficient:
                 chances += coefficient * starts
+        return chances
+
+    def vectors(self, starts: Floats) -> Floats:
+        """Section 3: walk each column of `starts`. Between the rows returned, r is Euclidean."""
+        chances = self.chances(starts, self.coefficients)
         vectors: Floats = np.divide(chances.T, np.sqrt(self.degree), order="C")
         return vectors
 
@@ -198,7 +203,12 @@ class _Pairs:
 
 
 def walktrap(
-    edges: Edges, recipe: Recipe, capacity: int, progress: Progress, deadline: float
+    edges: Edges,
+    walk: RandomWalk,
+    recipe: Recipe,
+    capacity: int,
+    progress: Progress,
+    deadline: float,
 ) -> Tree:
     """Section 4, with at most `capacity` vectors at a time."""
 
@@ -208,10 +218,11 @@ def walktrap(
             raise OverdueError
 
     n = edges.n
-    walk = RandomWalk(edges, recipe.coefficients)
     walk.compress()
     communities = _Communities(walk, capacity)
-    adjacent = _adjacent(edges, walk.weights)
+    adjacent = list(
+        zip(*(each.tolist() for each in adjacent_pairs(edges, walk.weights)), strict=True)
+    )
     progress.begin("walks", min(n, capacity))
     block = min(_BLOCK_WORK // (n + len(adjacent)) // len(walk.coefficients), capacity // 8) + 1
     for first in range(0, min(n, capacity), block):
@@ -245,17 +256,17 @@ def walktrap(
         np.array([pair.cost for pair in merged], float),
         recipe.gain / walk.unit * recipe.gain / n,
         *_modularity_terms(edges, walk, merged),
+        *_count_ends(edges, walk),
         distances,
         recipe,
     )
 
 
-def _adjacent(edges: Edges, weights: Floats) -> list[tuple[int, int, float]]:
-    """List the pairs of adjacent vertices in order, with the weight between them."""
+def adjacent_pairs(edges: Edges, weights: Floats) -> tuple[Longs, Longs, Floats]:
+    """List the pairs of adjacent vertices in order: both ends, and the weight between them."""
     low, high = np.minimum(edges.tails, edges.heads), np.maximum(edges.tails, edges.heads)
     keys, pair = np.unique((low.astype(np.int64) * edges.n + high)[low < high], return_inverse=True)
-    columns = *np.divmod(keys, edges.n), np.bincount(pair, weights[low < high])
-    return list(zip(*(column.tolist() for column in columns), strict=True))
+    return keys // edges.n, keys % edges.n, np.bincount(pair, weights[low < high]).astype(float)
 
 
 def _merge(pair: _Pair, merged: int, pairs: _Pairs, communities: _Communities, strict: bool) -> int:
@@ -307,3 +318,13 @@ def _modularity_terms(edges: Edges, walk: RandomWalk, merged: list[_Pair]) -> tu
         expected.append(2 * share[pair.a] * share[pair.b])
         share.append(share[pair.a] + share[pair.b])
     return np.array(inside), np.array(expected)
+
+
+def _count_ends(edges: Edges, walk: RandomWalk) -> tuple[Floats, Floats]:
+    """Return `Tree.strengths` and `Tree.ends`."""
+    low, high, weights = adjacent_pairs(edges, walk.weights)
+    ends = np.append(low, high)
+    weights = np.tile(weights, 2)
+    strengths = np.bincount(ends, weights, edges.n)
+    squares = np.bincount(ends, (weights / np.where(weights, strengths[ends], 1)) ** 2, edges.n)
+    return strengths / (walk.strength.sum() or 1.0), 1 / np.where(squares, squares, np.inf)

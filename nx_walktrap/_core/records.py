@@ -50,8 +50,29 @@ class Edges(NamedTuple):
 
     def within(self, labels: Array) -> "Edges":
         """Keep the edges whose ends have the same label."""
-        kept = labels[self.tails] == labels[self.heads]
+        return self.some(labels[self.tails] == labels[self.heads])
+
+    def some(self, kept: Array) -> "Edges":
+        """Keep the edges that are marked."""
         return Edges(self.n, self.tails[kept], self.heads[kept], self.weights[kept])
+
+    def among(self, is_kept: Array) -> "Edges":
+        """Keep the vertices that are marked, in their order. No edge may leave them."""
+        place = is_kept.cumsum(dtype=np.int32) - np.int32(1)
+        _, tails, heads, weights = self.some(is_kept[self.tails])
+        return Edges(int(is_kept.sum()), place[tails], place[heads], weights)
+
+    def apart(self, labels: Array) -> tuple["Edges", int]:
+        """Give each label that has weight a total of 1, and count those. No edge may join two.
+
+        At that count as its resolution, the modularity of all is the mean of each one's own.
+        """
+        own = labels[self.tails]
+        heaviest = np.zeros(labels.max(initial=0) + 1)
+        np.maximum.at(heaviest, own, self.weights)
+        weights = self.weights / np.where(heaviest, heaviest, 1)[own]
+        weights /= np.maximum(np.bincount(own, weights), 1)[own]
+        return self._replace(weights=weights), max(int(np.count_nonzero(heaviest)), 1)
 
     def count_components(self) -> int:
         """Count the connected components; an edge of weight zero connects too."""
@@ -110,6 +131,8 @@ class Tree(NamedTuple):
     unit: float  # the delta sigma of a cost of 1; it may overflow
     inside: Floats  # modularity's two terms for single vertices, then what each merge adds
     expected: Floats
+    strengths: Floats  # of each vertex, without its loops, as a share of the total with all loops
+    ends: Floats  # of each vertex: its effective number of neighbours, (sum w)^2 / sum w^2
     distances: int  # how many were computed
     recipe: Recipe  # as it ran: the method need not be the one that was asked for
 

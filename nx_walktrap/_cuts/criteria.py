@@ -17,9 +17,14 @@ _MANY_LEVELS = 500
 def check_count(n_communities: int, n: int, components: int) -> None:
     """Refuse a count that no level has."""
     if not components <= n_communities <= n:
+        remedy = (
+            ". To cut only the largest, pass G.subgraph(max(nx.connected_components(G), key=len)), "
+            "or igraph's g.connected_components().giant()"
+        )
         raise ValueError(
             f"n_communities must be from {components} to {n}, not {n_communities}: the graph has "
             f"{plural(n, 'node')} in {plural(components, 'component')}, and components never merge"
+            + (remedy if 0 < n_communities < components else "")
         )
 
 

@@ -21,7 +21,9 @@ _SLACK = 1.5
 _LEAST_MODULARITY = 1e-9
 
 
-def nest(merges: Longs, edges: Edges, labels: Longs, leaf_size: int) -> list[Longs]:
+def nest(
+    merges: Longs, edges: Edges, labels: Longs, leaf_size: int, split_evenly: bool
+) -> list[Longs]:
     """List labels from coarse to fine, beginning with `labels`, whose communities are subtrees."""
     splitter = _Splitter(merges, edges)
     n = edges.n
@@ -37,12 +39,24 @@ def nest(merges: Longs, edges: Edges, labels: Longs, leaf_size: int) -> list[Lon
         allowed = np.minimum(allowed * _SHRINKING, _SLACK * size)
         is_last = is_last | splitter.natural_ends(first, size, is_large)
         first, part = _ranges(is_last)
-        is_stuck = (part > leaf_size) & ((part == size) | (part > allowed))
-        # Even parts: as few as are small enough, but no more than fill a final community.
-        count = np.where(is_stuck, np.minimum(-(-part // leaf_size), max(leaf_size, 2)), 1)
-        offset = np.arange(n) - first
-        is_last |= (offset + 1) * count // part > offset * count // part
+        if split_evenly:
+            is_stuck = (part > leaf_size) & ((part == size) | (part > allowed))
+            count = np.where(is_stuck, even_count(part, leaf_size), 1)
+            offset = np.arange(n) - first
+            is_last |= (offset + 1) * count // part > offset * count // part
+        elif (part == size).all() or len(levels) == most_levels(n):
+            return levels
         levels.append(rank((np.cumsum(is_last) - is_last)[splitter.place]))
+
+
+def even_count(size: Longs, leaf_size: int) -> Longs:
+    """Count even parts: as few as are small enough, but no more than fill a final community."""
+    return np.minimum(-(-size // leaf_size), max(leaf_size, 2))
+
+
+def most_levels(n: int) -> int:
+    """Bound the levels of natural parts, for a community that only keeps shedding small ones."""
+    return 8 + 2 * n.bit_length()
 
 
 def _ranges(is_last: Array) -> tuple[Longs, Longs]:

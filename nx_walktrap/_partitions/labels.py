@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nx_walktrap._core.records import Edges
 from nx_walktrap._runtime.arrays import Array, Longs
 
 
@@ -32,3 +33,11 @@ def as_sets(nodes: Sequence[Any], labels: Longs) -> list[set[Any]]:
 def members(labels: Array) -> list[Longs]:
     """List the vertices of each label, in order."""
     return np.split(labels.argsort(kind="stable"), np.bincount(labels).cumsum()[:-1])
+
+
+def modularity(edges: Edges, labels: Array) -> float:
+    """Return it at resolution 1; 0 if there is no weight."""
+    strengths = edges.strengths()
+    total = strengths.sum() or 1.0
+    inside = edges.relative_weights()[labels[edges.tails] == labels[edges.heads]].sum()
+    return float(2 * inside / total - np.square(np.bincount(labels, strengths) / total).sum())

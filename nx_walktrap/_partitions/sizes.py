@@ -31,12 +31,6 @@ def join_small(edges: Edges, labels: Longs, least: int, most: int, resolution: f
     size = sizes.tolist()
     leader = list(range(len(sizes)))
 
-    def find(community: int) -> int:
-        while leader[community] != community:
-            leader[community] = leader[leader[community]]
-            community = leader[community]
-        return community
-
     heap = sorted((size[small], small) for small in links)
     while heap:
         count, small = heapq.heappop(heap)
@@ -44,7 +38,7 @@ def join_small(edges: Edges, labels: Longs, least: int, most: int, resolution: f
             continue
         around: dict[int, float] = {}
         for other, weight in links.pop(small).items():
-            if (other := find(other)) != small:
+            if (other := find_leader(leader, other)) != small:
                 around[other] = around.get(other, 0.0) + weight
         offers = [
             (weight - factor * strength[small] * strength[other], -other)
@@ -59,4 +53,14 @@ def join_small(edges: Edges, labels: Longs, least: int, most: int, resolution: f
                 for other, weight in around.items():
                     links[best][other] = links[best].get(other, 0.0) + weight
                 heapq.heappush(heap, (size[best], best))
-    return np.array([find(community) for community in range(len(size))], np.int64)[labels]
+    return np.array([find_leader(leader, community) for community in range(len(size))], np.int64)[
+        labels
+    ]
+
+
+def find_leader(leader: list[int], community: int) -> int:
+    """Follow a community's joins to their end, and shorten the way for the next time."""
+    while leader[community] != community:
+        leader[community] = leader[leader[community]]
+        community = leader[community]
+    return community

@@ -1,38 +1,45 @@
 """The picture of `Levels.explore`: a plotly treemap with a bounded number of boxes."""
 
+import functools
 import heapq
 import html
-from collections.abc import Sequence
-from itertools import pairwise
+import textwrap
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from plotly import graph_objects
 from plotly.colors import qualitative
 
+from nx_walktrap._partitions.nested import Nested
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.text import plural, printable
 
 _MOST_BOXES = 8000  # With more, a click takes over a second.
 _MOST_PARTS = 150  # of one community: the rest would be too small to see
 _NAMED = 3  # members in a name
-_LONGEST_LABEL = 40  # characters
+_LINE = 24  # characters in a line of a box
+_LONGEST_LABEL = 8 * _LINE  # characters of a node's label, in its own box
+_FONT_SIZE = 12
 _GREY = "#d9d9d9"
 _PALETTE = qualitative.Pastel[:-1]
+_CLOUD_BUTTONS = "sendChartToCloud", "sendDataToCloud", "editInChartStudio"
 
 
-class Tier(NamedTuple):
+class _Tier(NamedTuple):
     """One level. Its communities are numbered from the largest."""
 
-    labels: Array  # of each node
-    inner: Array  # of each node: the weight of its edges inside its community
-    parents: Longs  # of each community, in the level before
-    shares: Floats  # of each community's weight that stays inside; NaN if it has none
+    members: Callable[[int], Longs]
+    sizes: Longs
+    shares: Floats  # of each one's weight that stays inside; NaN if it has none
+    is_final: Array
+    parents: Longs
 
 
 class _Box(NamedTuple):
     parent: int  # its place among the boxes
-    label: str
+    label: str  # one line, for the bar and the head of an open box
+    text: str  # what the box shows while its parts are not drawn
     size: int
     hover: str
     colour: str
@@ -44,108 +51,140 @@ class _Contents(NamedTuple):
     level: int | None  # of its communities, or None if it holds nodes
     items: list[int]  # largest or best-connected first
     colour: str  # theirs; empty if each gets its own
+    named: list[int]  # the vertices that its community is named after
+    note: str  # what it says if it stays closed
 
 
-def _text(node: Any, longest: int = _LONGEST_LABEL) -> str:
-    """Write a label so that neither plotly nor MathJax takes any of it for markup."""
-    text = printable(str(node))
-    text = text if len(text) <= longest else text[: longest - 1] + "…"
+def _cut(text: str, longest: int) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def _escape(text: str) -> str:
+    """Write text so that neither plotly nor MathJax takes any of it for markup."""
     return html.escape(text, quote=False).replace("$", "&#36;")
 
 
-def _groups(keys: Array, order: Longs, count: int) -> Any:
-    """Return a function from a key to its items, given an `order` that sorts the `keys`."""
-    starts = np.searchsorted(keys[order], np.arange(count + 1))
-    return lambda key: order[starts[key] : starts[key + 1]].tolist()
+def _wrap(text: str) -> str:
+    lines = textwrap.wrap(text, _LINE, drop_whitespace=False) if len(text) > _LINE else [text]
+    return "<br>".join(map(_escape, lines))
 
 
 class _Layout:
     """Opens the closed box with the largest community, for as long as there are boxes left."""
 
-    def __init__(self, nodes: Sequence[Any], tiers: list[Tier], leaf_size: int) -> None:
+    def __init__(self, nodes: Sequence[Any], nested: Nested, root: tuple[int, int] | None) -> None:
         self._nodes = nodes
-        self._tiers = tiers
-        self._leaf_size = leaf_size
-        self._sizes = [np.bincount(tier.labels).tolist() for tier in tiers]
-        self._members = [
-            _groups(tier.labels, np.lexsort((-tier.inner, tier.labels)), len(tier.parents))
-            for tier in tiers
-        ]
-        self._parts = [
-            _groups(tier.parents, tier.parents.argsort(kind="stable"), len(above.parents))
-            for above, tier in pairwise(tiers)
-        ]
-        whole = plural(len(nodes), "node")
-        self.boxes = [_Box(-1, f"All {whole}", len(nodes), whole, "#f4f4f4")]
-        self.is_folded = False
-        self._closed = [(0, 0, _Contents(0, list(range(len(self._sizes[0]))), ""))]
+        self._nested = nested
+        self._tier = functools.cache(self._read_tier)
+        self.boxes: list[_Box] = []
+        self.has_closed = False
+        self._closed: list[tuple[int, int, _Contents]] = []  # a heap, by size
+        if root:
+            self._add_community(-1, *root, "#f4f4f4", [])
+        else:
+            whole = plural(len(nodes), "node")
+            self.boxes.append(
+                _Box(-1, f"All {whole}", f"All {whole}", len(nodes), whole, "#f4f4f4")
+            )
+            self._closed.append((0, 0, _Contents(0, list(range(len(nested.ids[0]))), "", [], "")))
         while self._closed:
-            _, box, contents = heapq.heappop(self._closed)
+            _, at, contents = heapq.heappop(self._closed)
             if len(self.boxes) + min(len(contents.items), _MOST_PARTS + 1) <= _MOST_BOXES:
-                self._open(box, contents)
+                self._open(at, contents if at else contents._replace(colour=""))
             else:
-                hover = self.boxes[box].hover + "<br>Too small to open in this picture"
-                self.boxes[box] = self.boxes[box]._replace(hover=hover)
-                self.is_folded = True
+                box = self.boxes[at]
+                text = f"{box.text}<br><i>{contents.note}</i>"
+                self.boxes[at] = box._replace(text=text, hover=f"{box.hover}<br>{contents.note}")
+                self.has_closed = True
+
+    def _read_tier(self, level: int) -> _Tier:
+        nested = self._nested
+        return _Tier(
+            nested.members(level),
+            np.bincount(nested.labels[level]),
+            nested.pairs(level).shares_inside(),
+            nested.is_final(level),
+            nested.parents(level),
+        )
+
+    def _label(self, vertex: int) -> str:
+        return printable(str(self._nodes[vertex]))
 
     def _open(self, box: int, contents: _Contents) -> None:
-        level, items, colour = contents
-        for item in items[:_MOST_PARTS]:
+        level, items, colour, named, _ = contents
+        for at, item in enumerate(items[:_MOST_PARTS]):
             if level is None:
-                self.boxes.append(
-                    _Box(box, _text(self._nodes[item], 5 * _LONGEST_LABEL), 1, "", colour)
-                )
+                label = _cut(self._label(item), _LONGEST_LABEL)
+                line = _escape(_cut(label, 2 * _LINE))
+                self.boxes.append(_Box(box, line, _wrap(label), 1, "", colour or _PALETTE[0]))
             else:
-                self._add_community(box, level, item, colour or _PALETTE[item % len(_PALETTE)])
+                self._add_community(box, level, item, colour or _PALETTE[at % len(_PALETTE)], named)
         if rest := items[_MOST_PARTS:]:
-            sizes = [1 if level is None else self._sizes[level][item] for item in rest]
-            what = "more nodes" if level is None else "smaller communities"
-            heapq.heappush(
-                self._closed, (-sizes[0], len(self.boxes), contents._replace(items=rest))
-            )
-            hover = plural(sum(sizes), "node")
-            self.is_folded = True
-            self.boxes.append(_Box(box, f"{len(rest):,} {what}, folded", sum(sizes), hover, _GREY))
+            sizes = [1] * len(rest) if level is None else self._tier(level).sizes[rest].tolist()
+            name = f"{len(rest):,} {'more nodes' if level is None else 'smaller communities'}"
+            where = "membership()" if level is None else "table()"
+            note = f"Closed: {where} lists them"
+            folded = contents._replace(items=rest, note=note)
+            heapq.heappush(self._closed, (-sizes[0], len(self.boxes), folded))
+            self.boxes.append(_Box(box, name, name, sum(sizes), plural(sum(sizes), "node"), _GREY))
 
-    def _add_community(self, parent: int, level: int, community: int, colour: str) -> None:
-        members = self._members[level](community)
-        share = self._tiers[level].shares[community]
-        if (size := len(members)) > 1:
-            contents = _Contents(None, members, colour)
-            if size > self._leaf_size:
-                contents = _Contents(level + 1, self._parts[level](community), colour)
+    def _add_community(
+        self, parent: int, level: int, community: int, colour: str, taken: list[int]
+    ) -> None:
+        tier = self._tier(level)
+        members = tier.members(community).tolist()
+        size = len(members)
+        named = members[:_NAMED]
+        if set(named) == set(taken):  # Its parent is named after these.
+            named = members[1 : _NAMED + 1]
+        id_ = self._nested.ids[level][community]
+        if size > 1:
+            note = f"Closed: {plural(size, 'node')}, id {id_}<br>explore(community={id_})"
+            contents = _Contents(None, members, colour, named, note)
+            if not tier.is_final[community]:
+                parts = np.flatnonzero(self._tier(level + 1).parents == community).tolist()
+                contents = contents._replace(level=level + 1, items=parts)
             heapq.heappush(self._closed, (-size, len(self.boxes), contents))
-        name = ", ".join(_text(self._nodes[vertex]) for vertex in members[:_NAMED])
+        names = [_cut(self._label(vertex), _LINE - 1) for vertex in named]
+        name = ", ".join(names + ["…"] * (size > len(named)))
+        share = tier.shares[community]
         stays = "no edges" if np.isnan(share) else f"{share:.0%} of its weight stays inside"
-        hover = f"{plural(size, 'node')}<br>{stays}"
-        self.boxes.append(_Box(parent, name + ", …" * (size > _NAMED), size, hover, colour))
+        hover = f"{plural(size, 'node')}<br>{stays}<br>id {id_}"
+        self.boxes.append(_Box(parent, _escape(name), _wrap(name), size, hover, colour))
 
 
-def draw_treemap(nodes: Sequence[Any], tiers: list[Tier], leaf_size: int) -> graph_objects.Figure:
-    """Draw nested levels."""
-    layout = _Layout(nodes, tiers, leaf_size)
-    parents, labels, sizes, hovers, colours = zip(*layout.boxes, strict=True)
+def draw_treemap(
+    nodes: Sequence[Any], nested: Nested, root: tuple[int, int] | None
+) -> graph_objects.Figure:
+    """Draw all levels; or from the `root`, a level and a community of it, down."""
+    layout = _Layout(nodes, nested, root)
+    parents, labels, texts, sizes, hovers, colours = zip(*layout.boxes, strict=True)
     treemap = graph_objects.Treemap(
         ids=[f"b{box}" for box in range(len(parents))],
         parents=[f"b{parent}" if parent >= 0 else "" for parent in parents],
         labels=labels,
+        text=texts,
         values=sizes,
         branchvalues="total",
         hovertext=hovers,
         hovertemplate="<b>%{label}</b><br>%{hovertext}<extra></extra>",
         marker={"colors": colours, "line": {"color": "white", "width": 1}},
-        maxdepth=3 if len(nodes) <= 500 else 2,
+        maxdepth=3 if sizes[0] <= 500 else 2,
         pathbar={"visible": True},
         sort=False,
-        textinfo="label",
+        textinfo="text",
+        textfont={"size": _FONT_SIZE},
     )
     title = "Click a community to open it, and the bar above to go back."
-    if layout.is_folded:
-        title += "<br>Communities too small to see are folded; Levels.rows() lists them all."
+    if layout.has_closed:
+        title += "<br>Not all fit in one picture: a box that is closed says which call opens it."
     return graph_objects.Figure(
         treemap,
         {
             "title": {"text": title, "font": {"size": 13}},
             "margin": {"t": 90, "l": 8, "r": 8, "b": 8},
+            # Text that does not fit its box is hidden until a click enlarges that, and not shrunk.
+            "uniformtext": {"minsize": _FONT_SIZE, "mode": "hide"},
+            "modebar": {"remove": _CLOUD_BUTTONS},  # These graphs are often private.
         },
     )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nx_walktrap._arguments.reading import read_seed
-from nx_walktrap._core.length import resolve_steps
+from nx_walktrap._core.length import choose_length
 from nx_walktrap._core.methods import METHODS, count_samples
 from nx_walktrap._core.records import Edges, Recipe
 from nx_walktrap._partitions.comparison import Comparison, average, compare
@@ -47,7 +47,7 @@ def study(
     if seed is None and (replicates[0] is None or request.seed is not None):
         seed = read_seed(request.seed)
     resources = request.resources
-    request = request._replace(recipe=resolve_steps(edges, request.recipe, resources))
+    request = request._replace(recipe=choose_length(edges, request.recipe, resources).recipe)
     started = stopwatch()
     labels = cluster(nodes, edges, request).labels
     seconds = max(stopwatch() - started, 1e-3)  # for one replicate

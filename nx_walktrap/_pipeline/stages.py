@@ -8,7 +8,10 @@ import numpy as np
 from nx_walktrap._arguments.cut import Cut
 from nx_walktrap._core.grow import grow_tree
 from nx_walktrap._core.records import Edges
+from nx_walktrap._core.refining.passes import Limits
+from nx_walktrap._core.refining.rounds import Refinement
 from nx_walktrap._cuts import criteria
+from nx_walktrap._cuts.description import keep_what_saves
 from nx_walktrap._cuts.subtrees import label_vertices
 from nx_walktrap._partitions.labels import rank
 from nx_walktrap._partitions.sizes import join_small
@@ -18,9 +21,12 @@ from nx_walktrap._results.dendrogram import (
     as_dendrogram,
     compare_with_graph,
     cut_labels,
+    hopeful_merges,
     kept_merges,
+    ties_of,
+    warn_of_cut,
 )
-from nx_walktrap._runtime.arrays import Longs
+from nx_walktrap._runtime.arrays import Array, Longs
 from nx_walktrap._runtime.warnings import warn
 
 from .request import Request
@@ -36,12 +42,12 @@ class Clustering(NamedTuple):
 def cluster(nodes: Sequence[Any], edges: Edges, request: Request) -> Clustering:
     """Go through all stages. The caller's tree, if there is one, is checked instead of grown."""
     check_count(request.cut, edges)
-    if (tree := request.tree) is None:
-        tree = grow(nodes, edges, request)
-        return Clustering(tree, partition(tree, edges, request))
-    place, edges = renumber(nodes, edges, tree.nodes, "G", "tree")
-    _check_fit(tree, edges, request.cut)
-    labels = partition(tree, edges, request)
+    tree = request.tree or grow(nodes, edges, request)
+    place = None
+    if request.tree:
+        place, edges = renumber(nodes, edges, tree.nodes, "G", "tree")
+        _check_fit(tree, edges, request.cut)
+    labels = communities(tree, edges, request)
     return Clustering(tree, labels if place is None else rank(np.take(labels, place)))
 
 
@@ -70,22 +76,32 @@ def grow(nodes: Sequence[Any], edges: Edges, request: Request) -> Dendrogram:
     return as_dendrogram(nodes, grow_tree(edges, request.recipe, request.resources))
 
 
+def communities(tree: Dendrogram, edges: Edges, request: Request) -> Longs:
+    """Do as `partition`, and warn if that is unlikely to be what the caller wanted."""
+    labels = partition(tree, edges, request)
+    warn_of_cut(tree, request.cut, labels)
+    return labels
+
+
 def partition(tree: Dendrogram, edges: Edges, request: Request) -> Longs:
     """Cut the tree, refine the cut, and join its small communities."""
-    n = edges.n
     cut = request.cut
-    most = min(cut.max_size or n, n)
-    kept = kept_merges(tree, cut)
-    if cut.refine and n:
-        from nx_walktrap._core.refining.rounds import Refinement
+    limits = Limits(cut.resolution, min(cut.max_size or edges.n, edges.n), bool(cut.n_communities))
 
+    def refine(kept: Array) -> Longs:
         is_nodes_only = cut.refine == "nodes"
-        job = Refinement(
-            edges, tree.merges, kept, cut.resolution, most, request.resources, is_nodes_only
-        )
-        labels = rank(job.run())
-    else:
-        labels = label_vertices(n, tree.merges, kept)
-    if cut.min_size > 1 and n:
-        labels = rank(join_small(edges, labels, cut.min_size, most, cut.resolution))
+        job = Refinement(edges, tree.merges, kept, limits, request.resources, is_nodes_only)
+        return rank(job.run())
+
+    kept = kept_merges(tree, cut)
+    if not (cut.refine and edges.n):
+        labels = label_vertices(edges.n, tree.merges, kept)
+    elif cut.criterion != "description_length" or tree.evidence:
+        labels = refine(kept)
+    elif cut.max_size:
+        labels = label_vertices(edges.n, tree.merges, kept)
+    else:  # Weak communities may show only once nodes have moved.
+        labels = keep_what_saves(edges, refine(hopeful_merges(tree)), *ties_of(tree))
+    if cut.min_size > 1 and edges.n:
+        labels = rank(join_small(edges, labels, cut.min_size, limits.most, cut.resolution))
     return labels

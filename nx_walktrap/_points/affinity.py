@@ -31,6 +31,7 @@ class Fitted(NamedTuple):
     affinity: str
     metric: Any
     n_neighbors: Any
+    search: Any = "exact"
     points: Any = None  # unless the affinity is precomputed
     columns: list[Any] | None = None  # the header of a precomputed table
     column_vertices: Longs | None = None  # the fitted point that each of those stands for
@@ -54,7 +55,7 @@ def fit_graph(
         return _from_matrix(X, fitted, resources.max_memory)
     k = fitted.k
     check_choice(weighting, "weighting", WEIGHTINGS)
-    search = read_search(fitted.metric, resources)
+    search = read_search(fitted.metric, fitted.search, resources)
     points = read_points(X)
     if fitted.affinity == "nearest_neighbors":
         matrix = nearest_neighbors(search.lists(points, k))
@@ -68,6 +69,8 @@ def _from_matrix(
 ) -> tuple[Sequence[Any], Edges, Fitted]:
     if fitted.metric not in ("euclidean", "precomputed"):
         raise ValueError(f"with affinity={fitted.affinity!r} there are no points: leave out metric")
+    if fitted.search != "exact":
+        raise ValueError(f"with affinity={fitted.affinity!r} there are no points: leave out search")
     if table := as_table(X):
         labels, X, vertices, _ = align(table, max_memory)
         if len(labels) != len(table.rows):
@@ -100,7 +103,9 @@ def count_votes(X: Any, fitted: Fitted, labels: Longs, resources: Resources) -> 
         if fitted.is_precomputed:
             lists = nearest_stored(X, fitted.k, has_self=False)
         else:
-            lists = read_search(fitted.metric, resources).lists(fitted.points, fitted.k, X)
+            lists = read_search(fitted.metric, fitted.search, resources).lists(
+                fitted.points, fitted.k, X
+            )
         rows = np.repeat(np.arange(len(lists)), lists.shape[1])
         nearest = lists.ravel()
         votes = np.ones(lists.size)

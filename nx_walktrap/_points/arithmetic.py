@@ -13,6 +13,7 @@ Points = Any  # a C-contiguous float64 array, or a CSR array with sorted indices
 SUMS = {"euclidean": np.square, "manhattan": np.abs}
 _ALIASES = {"l2": "euclidean", "sqeuclidean": "euclidean", "minkowski": "euclidean"}
 _ALIASES |= {"nan_euclidean": "euclidean", "l1": "manhattan", "cityblock": "manhattan"}
+_ANGLES = "cosine", "correlation"
 _BOOLEAN = {"dice", "jaccard", "kulsinski", "rogerstanimoto", "russellrao", "sokalmichener"}
 _BOOLEAN |= {"sokalsneath", "yule"}
 _TERMS = 2**19  # that are handled at a time
@@ -25,12 +26,17 @@ def is_made_dense(metric: Any) -> bool:
     return not callable(metric) and _ALIASES.get(metric, metric) not in (*SUMS, "cosine")
 
 
+def is_made_euclidean(metric: Any) -> bool:
+    """Whether `prepare` gives the Euclidean metric for this one."""
+    return not callable(metric) and _ALIASES.get(metric, metric) in ("euclidean", *_ANGLES)
+
+
 def prepare(points: Points, metric: Any) -> tuple[Points, Any]:
     """Return points and a metric that give the same neighbours, and whose squares are in range."""
     if callable(metric):
         return points, metric
     metric = _ALIASES.get(metric, metric)
-    if metric in ("cosine", "correlation"):
+    if metric in _ANGLES:
         if metric == "correlation":
             points = _dense(points)
             points = points - points.mean(axis=1, keepdims=True)
@@ -39,13 +45,18 @@ def prepare(points: Points, metric: Any) -> tuple[Points, Any]:
         points = _dense(points)
         is_boolean = metric in _BOOLEAN and np.isin(points, (0, 1)).all()
         return points.astype(bool) if is_boolean else points, metric
-    some = move(_sample(points), None, _LARGEST / 4)
-    steps = _largest_by_row(some[1:] - some[:-1])
-    exponent = np.frexp(np.median(steps[steps > 0]))[1] if steps.any() else 0
+    exponent = np.frexp(usual_step(points))[1]
     if abs(exponent) > 100:
         with np.errstate(over="ignore", under="ignore"):
             points = move(_map(points, lambda values: np.ldexp(values, -exponent)), None, _LARGEST)
     return points, metric
+
+
+def usual_step(points: Points) -> float:
+    """Return how much two rows usually differ, in the column in which they differ most."""
+    some = move(_sample(points), None, _LARGEST / 4)
+    steps = _largest_by_row(some[1:] - some[:-1])
+    return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
 
 def _on_the_sphere(points: Points) -> Points:

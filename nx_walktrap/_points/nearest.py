@@ -1,189 +1,90 @@
-"""The nearest neighbours that true differences give, with ties going to the earlier row.
+"""The nearest neighbours that true differences give, with ties going to the earlier row."""
 
-scikit-learn searches by inner products, |x|^2 + |y|^2 - 2 x.y. Their rounding grows with the
-distance from the origin, and the order of its ties changes with the threads. So it only proposes
-candidates. A list stands if its gaps exceed a bound on that rounding; any other is sorted by true
-differences, and searched again until no point outside it can be as near as its last.
-"""
-
-import warnings
+import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse, spatial
+from scipy import sparse
 
-from nx_walktrap._runtime import blas
-from nx_walktrap._runtime.arrays import Floats, Longs
+from nx_walktrap._runtime import compiling
+from nx_walktrap._runtime.arrays import Longs
 from nx_walktrap._runtime.run import Run
 
-from . import arithmetic
+from . import arithmetic, candidates
 from .arithmetic import Points
 
-_TREE_DIMENSIONS = 15  # Up to so many, a k-d tree is faster, and it takes differences itself.
-_LEAF = 32  # points in a leaf of that tree
-_CANDIDATES = 2**19  # that are handled at a time
-_TASK_PAIRS = 2**24  # of a query and a point, in one task of the brute force
-_HUGE = 1e150  # Coordinates are clipped to this for the search, so that their squares are finite.
-# If the bound on rounding is above this share of a list's last distance, the origin is too far.
-_BLUR = 1e-4
+_ALWAYS_EXACT = 5000  # Among so few points, an approximate search would save nothing.
+_TREE_DIMENSIONS = 3  # Up to so many, a k-d tree is the faster.
+BYTES_PER_NEIGHBOR = 32  # in the lists and their copies
 
 
 def nearest(
-    points: Points, count: int, metric: Any, run: Run, queries: Points | None = None
+    points: Points, count: int, metric: Any, is_exact: bool, run: Run, queries: Points | None = None
 ) -> Longs:
     """List the `count` nearest `points` for each of the `queries`; by default, for each point.
 
     A point's own list has itself first, even before an equal point in an earlier row.
     """
+    n = points.shape[0]
+    both = points if queries is None else arithmetic.stack(points, queries)
+    rows = np.arange(0 if queries is None else n, both.shape[0])
+    # Equal rows share a list, and few of them can be in any.
+    first, rank = arithmetic.equal_rows(both)
+    pool = np.flatnonzero(rank[:n] < count)
+    distinct, place = np.unique(first[rows], return_inverse=True)
+    is_exact = is_exact or len(pool) <= _ALWAYS_EXACT
+    job = _Search(*arithmetic.prepare(both, metric), pool, distinct, count, is_exact, run)
+    found: Longs = job.run() if job.has_kernels() else job.plain(math.inf)
+    found = found[place]
     if queries is not None:
-        n = points.shape[0]
-        both = arithmetic.stack(points, queries)
-        return _search(both, np.arange(n, both.shape[0]), n, count, metric, run)
-    rows = np.arange(points.shape[0])
-    found = _search(points, rows, len(rows), count, metric, run)
+        return found
     is_self = found == rows[:, None]
     is_self[:, -1] |= ~is_self.any(axis=1)
-    return np.column_stack([rows, found[~is_self].reshape(len(rows), count - 1)])
+    return np.column_stack([rows, found[~is_self].reshape(n, count - 1)])
 
 
-def _search(points: Points, queries: Longs, n: int, count: int, metric: Any, run: Run) -> Longs:
-    """Search among the first `n` rows. Equal rows share a list, and few of them can be in any."""
-    first, rank = arithmetic.equal_rows(points)
-    pool = np.flatnonzero(rank[:n] < count)
-    distinct = np.unique(first[queries])
-    search = _Search(*arithmetic.prepare(points, metric), pool, count, run)
-    # scikit-learn's calls each swap the warning filters, and can leave the wrong ones behind.
-    with run.serial_blas(), warnings.catch_warnings():
-        search.resolve(distinct, search.first_origin(), count + 1)
-    lists: Longs = search.lists[first[queries]]
-    return lists
+class _Search(compiling.Job):
+    """Gives a list of `count` rows of the `pool` for each of the `queries`."""
 
-
-class _KDTree:
-    """SciPy's. Points and queries go in the order of its leaves, which keeps them in the cache."""
-
-    def __init__(self, points: Points, metric: str, run: Run) -> None:
-        self._order = spatial.KDTree(points, _LEAF).indices
-        self._tree = spatial.KDTree(points[self._order], _LEAF)
-        self._options = {"p": 2 if metric == "euclidean" else 1, "workers": run.threads}
-
-    def kneighbors(self, queries: Points, count: int) -> tuple[Floats, Longs]:
-        order = spatial.KDTree(queries, _LEAF).indices
-        found, places = self._tree.query(queries[order], range(1, count + 1), **self._options)
-        back = order.argsort()
-        return found[back], self._order[places[back]]
-
-
-class _BruteForce:
-    """scikit-learn's, on our threads. Its own, of OpenMP, would hang in a forked process."""
-
-    def __init__(self, points: Points, metric: Any, run: Run) -> None:
-        from sklearn.neighbors import NearestNeighbors
-
-        self._index = NearestNeighbors(algorithm="brute", metric=metric, n_jobs=1)
-        self._index.fit(_with_short_indices(points))
-        self._run = run
-        self._openmp = blas.openmp_libraries()
-
-    def kneighbors(self, queries: Points, count: int) -> tuple[Floats, Longs]:
-        n = queries.shape[0]
-        step = min(max(_TASK_PAIRS // self._index.n_samples_fit_, 64), -(-n // self._run.threads))
-
-        def task(first: int) -> Any:
-            with blas.on_this_thread(self._openmp):
-                some = _with_short_indices(queries[first : first + step])
-                return self._index.kneighbors(some, count)
-
-        found, places = zip(*self._run.map(task, range(0, n, step)), strict=True)
-        return np.concatenate(found), np.concatenate(places)
-
-
-def _with_short_indices(points: Points) -> Points:
-    """Give sparse points the 32-bit indices that scikit-learn takes."""
-    if not sparse.issparse(points) or max(points.nnz, *points.shape) >= 2**31:
-        return points
-    indices = (each.astype(np.int32, copy=False) for each in (points.indices, points.indptr))
-    return sparse.csr_array((points.data, *indices), points.shape)
-
-
-class _Search:
-    """Fills `lists`, by row, with the `count` nearest of the rows in `pool`."""
-
-    def __init__(self, points: Points, metric: Any, pool: Longs, count: int, run: Run) -> None:
+    def __init__(
+        self,
+        points: Points,
+        metric: Any,
+        pool: Longs,
+        queries: Longs,
+        count: int,
+        is_exact: bool,
+        run: Run,
+    ) -> None:
         self._points = points
         self._metric = metric
         self._pool = pool
+        self._queries = queries
         self._count = count
+        self._is_exact = is_exact
         self._run = run
-        self.lists = np.empty((points.shape[0], count), np.int64)
-        self._is_wide = sparse.issparse(points) or points.shape[1] > _TREE_DIMENSIONS
-        self._by_products = metric == "euclidean" and self._is_wide
-        self._rounding = (arithmetic.most_terms(points) + 8) * np.finfo(float).eps
+        self.progress = run.resources.progress
 
-    def first_origin(self) -> Floats | None:
-        """Take the median, which unlike the mean one fill value cannot move."""
-        return arithmetic.median(self._points) if self._by_products else None
+    def has_kernels(self) -> bool:
+        """Whether the pruned search serves these points, and is the faster."""
+        is_dense = self._metric == "euclidean" and not sparse.issparse(self._points)
+        return is_dense and self._points.shape[1] > _TREE_DIMENSIONS
 
-    def resolve(self, rows: Longs, origin: Floats | None, width: int) -> None:
-        """Fill the lists of `rows`, from `width` candidates each and then from more."""
-        moved = arithmetic.move(self._points, origin, _HUGE)
-        norms = arithmetic.squared_norms(moved) if self._by_products else np.zeros(len(self.lists))
-        make = _KDTree if self._metric in arithmetic.SUMS and not self._is_wide else _BruteForce
-        index = make(arithmetic.take(moved, self._pool), self._metric, self._run)
-        while len(rows):
-            width = min(width, len(self._pool))
-            parts = np.array_split(rows, -(-len(rows) // max(_CANDIDATES // width, 1)))
-            left = [self._try(index, moved, norms, some, width) for some in parts]
-            rows, last = map(np.concatenate, zip(*left, strict=True))
-            is_blurred = self._rounding * norms[rows] > _BLUR * last
-            # A small group far from the origin is cheaper to search in full than to move.
-            is_blurred &= width > 16 * self._count
-            if is_blurred.any():
-                assert origin is not None
-                self._resolve_afar(rows[is_blurred], origin, norms)
-            rows = rows[~is_blurred]
-            width = 4 * width
+    def compiled(self) -> Longs:
+        pruned = compiling.load("nx_walktrap._points.pruned")
+        lists = BYTES_PER_NEIGHBOR * len(self._queries) * self._count
+        pruned.claim_memory(self._run, len(self._pool), self._points.shape[1], self._count, lists)
+        step = arithmetic.usual_step(self._points)
+        index = pruned.Index(self._run, self._points, self._pool, self._count, step)
+        found: Longs = index.search(self._queries, self._is_exact)
+        return found
 
-    def _resolve_afar(self, rows: Longs, origin: Floats, norms: Floats) -> None:
-        """Give each group of rows that lie close together, far from `origin`, an origin nearby."""
-        while len(rows):
-            pivot = np.full(len(rows), rows[0])
-            is_near = (
-                arithmetic.between(self._points, rows, pivot, "euclidean") <= 1e-6 * norms[rows]
-            )
-            nearby = arithmetic.origin_near(self._points, rows[0], origin)
-            self.resolve(rows[is_near], nearby, self._count + 1)
-            rows = rows[~is_near]
+    def plain(self, deadline: float) -> Longs:
+        arguments = self._points, self._metric, self._pool, self._queries, self._count, self._run
+        return candidates.search(*arguments)
 
-    def _try(
-        self, index: Any, moved: Points, norms: Floats, rows: Longs, width: int
-    ) -> tuple[Longs, Floats]:
-        """Write the best lists that `width` candidates give.
-
-        Return the rows whose lists are not final yet, and the distances of their last members.
-        """
-        count = self._count
-        found, places = index.kneighbors(arithmetic.take(moved, rows), width)
-        if np.isnan(found).any():
-            row = rows[np.isnan(found).any(axis=1).argmax()]
-            raise ValueError(f"metric={self._metric!r} gives NaN for row {row} of the points")
-        candidates = self._pool[places]
-        found = arithmetic.as_compared(found, self._metric)
-        # For the distance d from x to y, |y|^2 <= 2 |x|^2 + 2 d.
-        error = self._rounding * (8 * norms[rows, None] + 4 * found)
-        head = slice(0, count + 1)
-        lowest = (found - error)[:, head]
-        highest = (found + error)[:, head]
-        is_clear = (lowest[:, 1:] > highest[:, :-1]).all(axis=1) & (highest[:, -1] < _HUGE)
-        self.lists[rows] = candidates[:, :count]
-
-        unclear = np.flatnonzero(~is_clear)
-        candidates, true = candidates[unclear], found[unclear]
-        if self._metric in arithmetic.SUMS:
-            ends = np.repeat(rows[unclear], width), candidates.ravel()
-            true = arithmetic.between(self._points, *ends, self._metric).reshape(-1, width)
-        order = np.lexsort((candidates, true))[:, :count]
-        self.lists[rows[unclear]] = np.take_along_axis(candidates, order, 1)
-        last = np.take_along_axis(true, order[:, -1:], 1)[:, 0]
-        is_open = (last >= (found - error)[unclear, -1]) & (width < len(self._pool))
-        return rows[unclear[is_open]], last[is_open]
+    def plain_seconds(self) -> float:
+        if not self._is_exact:  # The cache must not decide which graph it is.
+            return math.inf
+        pairs = len(self._queries) * len(self._pool)
+        return pairs * (1e-9 + 2e-11 * int(self._points.shape[1])) + 1e-5 * len(self._queries)

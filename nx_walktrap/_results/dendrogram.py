@@ -13,6 +13,7 @@ from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion
 from nx_walktrap._core.records import Edges, Recipe, Tree
 from nx_walktrap._cuts import criteria
+from nx_walktrap._cuts.description import Description, describe
 from nx_walktrap._cuts.edges import modularity_terms
 from nx_walktrap._cuts.subtrees import label_vertices, within_size
 from nx_walktrap._partitions.labels import as_sets
@@ -20,6 +21,7 @@ from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.checks import as_integer
 from nx_walktrap._runtime.extras import needs
 from nx_walktrap._runtime.text import plural
+from nx_walktrap._runtime.warnings import warn
 
 from . import export
 from .record import Record
@@ -31,8 +33,11 @@ if TYPE_CHECKING:
     from nx_walktrap._core.steps import Continuous, Series
 
 # A pickle holds the nodes, these arrays of `Tree`, and the fields of `Recipe`. Format 1 has none of
-# the recipe, and format 2 not its seed.
-_ARRAYS = ("merges", "delta_sigma", "inside", "expected")
+# the recipe, and format 2 not its seed; both lack the last two arrays.
+ARRAYS = ("merges", "delta_sigma", "inside", "expected", "strengths", "ends")
+_GAIN_FROM_MOVES = 1.5  # about the factor by which moving nodes raises what a weak level saves
+_GIANT = 0.9  # of the nodes that have edges: so many in one community are nearly all
+_NO_GIANT = 0.6  # of that giant, for the largest community of the best cut
 
 
 class Dendrogram(Record):
@@ -78,9 +83,12 @@ class Dendrogram(Record):
 
     __module__ = "nx_walktrap"
     __slots__ = (
+        "_description",
+        "_ends",
         "_expected",
         "_inside",
         "_recipe",
+        "_strengths",
         "delta_sigma",
         "eta",
         "merges",
@@ -89,7 +97,7 @@ class Dendrogram(Record):
         "nodes",
         "steps",
     )
-    _FORMAT = 2
+    _FORMAT = 3
     _MAKER = "walktrap_dendrogram"
 
     nodes: tuple[Any, ...]
@@ -101,12 +109,22 @@ class Dendrogram(Record):
     method: str | None
     _inside: Floats
     _expected: Floats
+    _strengths: Floats | None
+    _ends: Floats | None
+    _description: Description | None  # once it has been asked for
     _recipe: dict[str, Any]  # None for what an earlier format lacks
 
     def __getstate__(self) -> dict[str, Any]:
-        arrays = self.merges, self.delta_sigma, self._inside, self._expected
+        arrays = (
+            self.merges,
+            self.delta_sigma,
+            self._inside,
+            self._expected,
+            self._strengths,
+            self._ends,
+        )
         state = {"format": self._FORMAT, "nodes": self.nodes}
-        return state | dict(zip(_ARRAYS, arrays, strict=True)) | self._recipe
+        return state | dict(zip(ARRAYS, arrays, strict=True)) | self._recipe
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._check_format(state)
@@ -121,8 +139,16 @@ class Dendrogram(Record):
             method=recipe["method"],
             _inside=state["inside"],
             _expected=state["expected"],
+            _strengths=state.get("strengths"),
+            _ends=state.get("ends"),
             _recipe=recipe,
+            _description=None,
         )
+
+    @property
+    def evidence(self) -> float | None:
+        """The bits that the best cut saves in describing the graph; 0 if none saves any."""
+        return None if self._strengths is None else _description(self).bits
 
     def __repr__(self) -> str:
         n = len(self.nodes)
@@ -170,7 +196,7 @@ class Dendrogram(Record):
         >>> tree.labels()
         array([0, 0, 1, 1])
         """
-        return cut_labels(self, read_cut(locals()))
+        return checked_labels(self, read_cut(locals()))
 
     @documented
     @checks_keywords
@@ -209,7 +235,7 @@ class Dendrogram(Record):
         >>> [sorted(community) for community in tree.communities(3)]
         [['a', 'b'], ['c'], ['d']]
         """
-        return as_sets(self.nodes, cut_labels(self, read_cut(locals())))
+        return as_sets(self.nodes, checked_labels(self, read_cut(locals())))
 
     @documented
     @checks_keywords
@@ -247,7 +273,7 @@ class Dendrogram(Record):
         >>> tree.membership()
         {'a': 0, 'b': 0, 'c': 1, 'd': 1}
         """
-        labels = cut_labels(self, read_cut(locals()))
+        labels = checked_labels(self, read_cut(locals()))
         return dict(zip(self.nodes, labels.tolist(), strict=True))
 
     def partitions(self) -> Iterator[tuple[set[Any], ...]]:
@@ -270,7 +296,7 @@ class Dendrogram(Record):
         """
         n = len(self.nodes)
         for count in range(n - len(self.merges), n + 1):
-            yield tuple(self.communities(count))
+            yield tuple(as_sets(self.nodes, cut_labels(self, Cut(count))))
 
     def scales(self, k: int) -> list[tuple[set[Any], ...]]:
         """Return the `k` most marked levels, the most marked first.
@@ -302,7 +328,7 @@ class Dendrogram(Record):
         n = len(self.nodes)
         k = as_integer(k, "k", "a positive integer", 1)
         levels = criteria.marked_levels(n, self.merges, self.delta_sigma, k)
-        return [tuple(self.communities(n - level)) for level in levels]
+        return [tuple(as_sets(self.nodes, cut_labels(self, Cut(n - level)))) for level in levels]
 
     def to_linkage(self) -> Floats:
         """Return the tree as a linkage matrix for `scipy.cluster.hierarchy`.
@@ -396,6 +422,7 @@ class Dendrogram(Record):
         """
         cut = read_cut(locals())
         kept = kept_merges(self, cut)
+        warn_of_cut(self, cut, label_vertices(len(self.nodes), self.merges, kept))
         max_leaves = as_integer(max_leaves, "max_leaves", "an integer of 2 or more", 2)
         with needs("plot", "matplotlib", "plot"):
             from nx_walktrap._pictures.plot import plot_tree
@@ -413,6 +440,8 @@ def kept_merges(tree: Dendrogram, cut: Cut) -> Array:
         kept = steps < n - cut.n_communities
     elif cut.criterion == "subtree":
         kept = criteria.best_subtrees(n, merges, tree._inside, tree._expected, cut.resolution)
+    elif cut.criterion == "description_length":
+        kept = _description(tree).kept
     elif cut.criterion == "eta":
         kept = steps < criteria.marked_levels(n, merges, tree.delta_sigma, 1)[0]
     else:
@@ -420,9 +449,68 @@ def kept_merges(tree: Dendrogram, cut: Cut) -> Array:
     return within_size(n, merges, kept, cut.max_size)
 
 
+def ties_of(tree: Dendrogram) -> tuple[Floats, Floats]:
+    """Return `Tree.strengths` and `Tree.ends`, which a description length needs."""
+    if tree._strengths is None or tree._ends is None:
+        raise ValueError(
+            'criterion="description_length" needs the number of edges, which a tree from version '
+            "0.3 or earlier does not hold: call walktrap_dendrogram again"
+        )
+    return tree._strengths, tree._ends
+
+
+def _description(tree: Dendrogram) -> Description:
+    description = tree._description or describe(tree.merges, tree._inside, *ties_of(tree))
+    tree._set(_description=description)
+    return description
+
+
+def hopeful_merges(tree: Dendrogram) -> Array:
+    """Mark the merges of a level that may save bits once nodes have moved, if none does before."""
+    strengths, ends = ties_of(tree)
+    return describe(tree.merges, tree._inside, strengths, _GAIN_FROM_MOVES * ends).kept
+
+
+def warn_of_cut(tree: Dendrogram, cut: Cut, labels: Longs) -> None:
+    """Warn of a cut that found nothing, or that is one giant and dust although the best is not."""
+    n = len(labels)
+    components = n - len(tree.merges)
+    if cut.criterion == "description_length" and not tree.evidence and len(tree.merges):
+        if cut.max_size or labels.max() < components:
+            warn(
+                "no cut of the tree describes the graph in fewer bits than none, so there is no "
+                "evidence of communities, and the connected components are taken. The test is "
+                'cautious on small graphs; criterion="modularity" cuts in any case'
+            )
+    elif (cut.n_communities or 0) > components and tree.method != "balanced":
+        joined = n - np.count_nonzero(tree._strengths == 0) if tree._strengths is not None else n
+        largest = int(np.bincount(labels).max())
+        if largest > _GIANT * joined:
+            best = int(np.bincount(cut_labels(tree, Cut())).max())
+            if best < largest * _NO_GIANT:
+                warn(
+                    f"of these {cut.n_communities:,} communities, one has {largest:,} of the {n:,} "
+                    f"nodes, while the largest of the best cut has {best:,}: the top of this tree "
+                    'only sheds small groups. Grow it with method="balanced", which is good at '
+                    "every level"
+                )
+
+
+def checked_labels(tree: Dendrogram, cut: Cut) -> Longs:
+    """Do as `cut_labels`, for a cut that the caller asked for."""
+    labels = cut_labels(tree, cut)
+    warn_of_cut(tree, cut, labels)
+    return labels
+
+
 def cut_labels(tree: Dendrogram, cut: Cut) -> Longs:
     """Label the vertices by a cut, as the tree has it: neither refined nor joined."""
     return label_vertices(len(tree.nodes), tree.merges, kept_merges(tree, cut))
+
+
+def cut_modularity(tree: Dendrogram, cut: Cut) -> float:
+    """Return the modularity of `cut_labels`, at resolution 1."""
+    return float((tree._inside - tree._expected)[np.append(True, kept_merges(tree, cut))].sum())
 
 
 def compare_with_graph(tree: Dendrogram, edges: Edges) -> tuple[bool, bool]:
@@ -441,5 +529,5 @@ def recipe_of(tree: Dendrogram) -> dict[str, Any]:
 
 def as_dendrogram(nodes: Sequence[Any], tree: Tree) -> Dendrogram:
     """Put the caller's labels on the core's result."""
-    arrays = {name: getattr(tree, name) for name in _ARRAYS}
+    arrays = {name: getattr(tree, name) for name in ARRAYS}
     return Dendrogram._from_state({"nodes": tuple(nodes)} | arrays | tree.recipe._asdict())

@@ -11,6 +11,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
 _BESIDE = _PACKAGE / "__pycache__"
+_KERNEL_FOLDERS = "_core", "_runtime", "_points/pruned"
 
 
 # A docstring or a comment, unless it is inside a string, which is the first group.
@@ -23,7 +24,7 @@ _PROSE = re.compile(
 @functools.cache
 def fingerprint() -> str:
     """Hash the code of all kernels and helpers."""
-    files = [file for part in ("_core", "_runtime") for file in (_PACKAGE / part).rglob("*.py")]
+    files = [file for part in _KERNEL_FOLDERS for file in (_PACKAGE / part).rglob("*.py")]
     text = b"\n".join(path.read_bytes() for path in sorted(files, key=Path.as_posix))
     return hashlib.sha256(without_prose(text)).hexdigest()[:12]
 

@@ -134,6 +134,21 @@ def signs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.select(mask, lane([1.0] * width), lane([-1.0] * width))
 
 
+@_intrinsic(lambda lane, least: types.int64, _LaneType, types.Float)
+def at_least(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`at_least(lane, least)` has bit i set if the lane's number i is at least `least`."""
+    lane = signature.args[0]
+    least = _spread(context, builder, arguments[1], signature.args[1], lane)
+    mask = builder.fcmp_ordered(">=", arguments[0], least)
+    return builder.zext(builder.bitcast(mask, ir.IntType(lane.width)), ir.IntType(64))
+
+
+@_intrinsic(lambda bits: types.int64, types.Integer)
+def lowest_bit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`lowest_bit(bits)` is the place of the lowest bit that is set in an int64."""
+    return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+
 @_intrinsic(lambda lane: types.float64, _LaneType)
 def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`total(lane)` sums a lane, by adding halves."""

@@ -95,4 +95,4 @@ def test_the_trees_that_it_left_in_uns_are_used_again():
     for key, options in (("metacell", {}), ("sketched", sketch)):
         with no_walks():
             nx_walktrap.metacells(adata, 10, key_added="again", **options)
-        assert adata.obs["again"].tolist() == list(stored["obs"][key])
+        assert adata.obs["again"].astype(int).tolist() == list(stored["obs"][key])

@@ -21,7 +21,7 @@ STORAGES = np.asarray, sparse.csr_array
 
 
 def nearest(points, count, metric, threads):
-    return Search(metric, Resources(threads)).lists(points, count)
+    return Search(metric, True, Resources(threads)).lists(points, count)
 
 
 def by_differences(points, count, metric="sqeuclidean"):

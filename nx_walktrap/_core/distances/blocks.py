@@ -16,8 +16,8 @@ from nx_walktrap._runtime.lanes import LANE_BYTES, WIDTH, load, prefetch, store,
 from ..merging.driver import begin, merge_all
 from ..merging.early import LEAST_VERTICES
 from ..merging.lists import Lists, empty_lists, find_key, make_room, replace_lists
+from ..merging.result import Merges
 from ..merging.source import FOUND
-from ..merging.state import Ward
 from ..walks.panel import panel_count
 from .coordinates import store_coordinates
 from .first_pass import edge_distances, first_pass
@@ -33,7 +33,7 @@ _AHEAD = 12  # blocks that are prefetched
 _THREADED_WORK = 1.5e6  # A shorter first pass is done before threads would pay.
 
 
-def merge(problem: Problem, plan: Plan) -> Ward:
+def merge(problem: Problem, plan: Plan) -> Merges:
     """Keep what the first pass walks. That suits graphs on which walks stay local."""
     run, graph, walk = problem.run, problem.graph, problem.walk
     n = graph.n

@@ -13,6 +13,7 @@ from nx_walktrap._runtime.lanes import WIDTH, load, store, zero
 from ..merging.costs import denoise
 from ..merging.driver import begin, merge_all
 from ..merging.pairs import Pairs, set_exact
+from ..merging.result import Merges
 from ..merging.state import Ward
 from ..merging.upcoming import next_estimates
 from ..walks.panel import ALL, Panel, Walk, clear, empty_panel, panel_count, propagate
@@ -40,7 +41,7 @@ class _NoVectors(NamedTuple):
         pass
 
 
-def merge(problem: Problem, plan: Plan) -> Ward:
+def merge(problem: Problem, plan: Plan) -> Merges:
     """Walk every distance that the Ward loop asks for."""
     matrix, n = problem.walk.matrix, problem.graph.n
     sums = first_pass(problem.run, problem.walk, problem.panel_work)

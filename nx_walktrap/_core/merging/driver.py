@@ -16,8 +16,10 @@ from ..records import Recipe
 from ..walks.transition import Transition
 from . import early
 from .leaves import queue_leaves, queue_leaves_by_structure
+from .result import Merges
 from .source import Source, expect, squared_distance
-from .state import Ward, no_forecast, start_ward
+from .state import Ward, merges_of, no_forecast, start_ward
+from .sweeps import merge_in_sweeps
 from .ward import FINISHED, PAUSED, advance
 
 _SLICE_SECONDS = 0.05
@@ -29,7 +31,7 @@ _PACE_SECONDS = 10.0  # The time left is judged by the merges of so long a stret
 def begin(graph: Graph, squared_distances: Floats, recipe: Recipe, least_square: float) -> Ward:
     """Start the loop from the exact r squared across each edge, and the least |y|^2 of a vertex."""
     behind = queue_leaves(graph, squared_distances, least_square)
-    return start_ward(graph, squared_distances, behind, recipe.strict, False, least_square)
+    return start_ward(graph, squared_distances, behind, recipe.strict, least_square)
 
 
 def merge_all(
@@ -37,7 +39,7 @@ def merge_all(
     ward: Ward,
     source: Source,
     supply: Callable[[int, int], None] | None = None,
-) -> Ward:
+) -> Merges:
     """Run to the end. A source that can miss a distance has a `supply(status, pair)` for it."""
     n = len(ward.costs)
     counts = ward.counts[0]
@@ -54,7 +56,7 @@ def merge_all(
         status, pair = advance(ward, source, forecast, budget, round_end)
         if status == FINISHED:
             run.progress.reach(n - 1)
-            return ward
+            return merges_of(ward)
         run.progress.reach(int(counts["merges"]))
         pace.check(int(counts["merges"]))
         if status != PAUSED:
@@ -89,9 +91,18 @@ class _Pace:
             self._merges = merges
 
 
+def merge_roughly(
+    run: Run, graph: Graph, matrix: Transition, source: Source, strict: bool
+) -> Merges:
+    """Run a random approximation: in sweeps, unless the graph is small or the order `strict`."""
+    if strict or graph.n < early.LEAST_VERTICES:
+        return merge_stored(run, graph, matrix, source, strict)
+    return merge_in_sweeps(run, graph, matrix, source)
+
+
 def merge_stored(
-    run: Run, graph: Graph, matrix: Transition, source: Source, strict: bool, may_be_rough: bool
-) -> Ward:
+    run: Run, graph: Graph, matrix: Transition, source: Source, strict: bool
+) -> Merges:
     """Run an approximation, whose source has every distance at hand, from the start.
 
     Pairs are renumbered in the order of the rows, which keeps those of a community together in
@@ -107,9 +118,8 @@ def merge_stored(
     measure = partial(_measure, source, matrix, vertex_of, graph.weight, before, local, squared)
     stride = 1 + min(n // (2 * run.threads), _ENTRIES_PER_TASK * n // len(matrix.column))
     run.complete("edges", measure, n, stride)
-    is_rough = may_be_rough and n >= early.LEAST_VERTICES  # On a smaller graph it saves little.
     behind = queue_leaves_by_structure(local)
-    ward = start_ward(local, squared, behind, strict, is_rough, 0.0)
+    ward = start_ward(local, squared, behind, strict, 0.0)
     del measure, local, ends, squared
     return merge_all(run, ward, source)
 

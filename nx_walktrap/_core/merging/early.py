@@ -1,7 +1,6 @@
 """Computing distances before the Ward loop asks for them: in bulk, and on every thread.
 
-A pair still competes with its estimate until its turn comes, so the tree does not change. Only a
-rough run, whose tree is not the exact one anyway, lets the exact costs compete at once.
+A pair still competes with its estimate until its turn comes, so the tree does not change.
 """
 
 import math
@@ -14,7 +13,7 @@ from nx_walktrap._runtime.jit import kernel
 from nx_walktrap._runtime.lanes import prefetch
 from nx_walktrap._runtime.run import Run
 
-from .pairs import COMPUTED, ESTIMATED, Pairs, replace_estimate, set_exact
+from .pairs import ESTIMATED, Pairs, set_exact
 from .source import Source, expect, squared_distance
 from .state import Forecast, Ward
 from .tournament import CHILDREN, mend, prefetch_siblings
@@ -36,7 +35,6 @@ class Rounds:
         self._pairs = ward.pairs
         self._n = len(ward.costs)
         self._source = source
-        self._ward = ward
         self._costs = ward.pairs.records["cost"]
         most = int(4 * len(self._costs) * _SHARE)  # More could only be a vast tie.
         self._listed = np.empty(most, np.int32)
@@ -49,10 +47,6 @@ class Rounds:
         horizon = self._horizon()
         count = _list_below(self._pairs, horizon, self._listed, self._listed_costs)
         self._compute(self._listed[:count])
-        if self._ward.is_rough:
-            count = _replace_estimates(
-                self._pairs, horizon, self._listed[:count], self._listed_costs
-            )
         listed, costs = self._listed[:count], self._listed_costs[:count]
         order = costs.argsort()
         length = max(int((self._n - merges) * _SHARE), _LEAST_MERGES)
@@ -98,24 +92,6 @@ def _list_below(pairs: Pairs, horizon: float, listed: Ints, costs: Floats) -> in
                     costs[count] = records[pair]["cost"]
                     count += 1
             mend(pairs.tournament, records, node * CHILDREN)
-    return count
-
-
-@kernel
-def _replace_estimates(pairs: Pairs, horizon: float, listed: Ints, costs: Floats) -> int:
-    """Let the listed pairs compete with their exact costs. Keep and count those up to `horizon`."""
-    count = 0
-    for at in range(len(listed)):
-        coming = listed[min(at + 8, len(listed) - 1)]
-        prefetch_siblings(pairs.tournament, pairs.records, coming)
-        prefetch(pairs.computed, coming)
-        pair = listed[at]
-        if pairs.records[pair]["state"] == COMPUTED:
-            replace_estimate(pairs, pair)
-        if pairs.records[pair]["cost"] <= horizon:
-            listed[count] = pair
-            costs[count] = pairs.records[pair]["cost"]
-            count += 1
     return count
 
 

@@ -139,12 +139,8 @@ def _remove(pairs: Pairs, pair: int) -> None:
 
 
 @helper
-def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool, is_rough: bool) -> None:
-    """Merge the two communities of the pair `own`, and give `merged` their other pairs.
-
-    In a rough run, a neighbour that touches only one of the two keeps its cost as the estimate.
-    The paper's estimate is lower, so the pair comes up for a distance again and again.
-    """
+def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool) -> None:
+    """Merge the two communities of the pair `own`, and give `merged` their other pairs."""
     records, lists, seen, size = pairs.records, pairs.lists, pairs.seen, pairs.size
     ids, _, start, length = lists
     a = int(records[own]["low"])
@@ -178,8 +174,6 @@ def merge_pairs(pairs: Pairs, own: int, merged: int, strict: bool, is_rough: boo
                 seen[neighbour] = 0
             if side == a and with_b >= 0:
                 pair = _combine(pairs, pair, with_b, sizes, ab)
-            elif is_rough and not strict:
-                records[pair]["state"] = ESTIMATED
             else:
                 _estimate(pairs, pair, sizes, pairs.records[pair]["cost"], ab, strict)
             records[pair]["low"], records[pair]["high"] = neighbour, merged

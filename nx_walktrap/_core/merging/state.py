@@ -1,4 +1,4 @@
-"""The state of the Ward loop: how it starts, and the tree that it leaves."""
+"""The state of the Ward loop: how it starts, and what it leaves."""
 
 import math
 from typing import NamedTuple
@@ -11,8 +11,8 @@ from nx_walktrap._runtime.jit import allocator, kernel
 from ..graph import Graph
 from ..records import ROUNDING
 from .pairs import Pairs, empty_pairs, fill_pairs
+from .result import Merges
 
-TreeFields = tuple[Longs, Floats, float, Floats, Floats, int]  # those of `Tree` but its recipe
 _COUNTS = np.dtype([("merges", np.int64), ("distances", np.int64)])
 
 
@@ -23,12 +23,8 @@ class Ward(NamedTuple):
     counts: Array  # (1,) of _COUNTS: the merges so far, and the distances that they took
     merges: Longs  # (n, 2)
     costs: Floats  # (n,) of each merge
-    share: Floats  # (2n,) each community's part of the total strength
-    inside: Floats  # (n + 1,) modularity's sum of e for single vertices, then each merge's addition
-    expected: Floats  # (n + 1,) the same for its sum of a squared
-    total: float  # the sum of the strengths, or 1 if that is 0
+    weights: Floats  # (n,) of the edges that each merge brings inside
     strict: bool
-    is_rough: bool  # whether the order of the merges may depart from the paper's, to save time
     rounding: float  # for `tie_limit`
 
 
@@ -48,27 +44,17 @@ def no_forecast() -> Forecast:
 
 @allocator
 def start_ward(
-    graph: Graph,
-    squared_distances: Floats,
-    behind: Ints,
-    strict: bool,
-    is_rough: bool,
-    least_square: float,
+    graph: Graph, squared_distances: Floats, behind: Ints, strict: bool, least_square: float
 ) -> Ward:
     """Set up a run from r squared across each edge, the queues of leaves, and the least |y|^2."""
-    n, m = len(graph.degree), len(graph.low)
-    total = graph.strength.sum()
+    n = len(graph.degree)
     ward = Ward(
-        empty_pairs(n, m, behind),
+        empty_pairs(n, len(graph.low), behind),
         np.zeros(1, _COUNTS),
         np.empty((n, 2), np.int64),
         np.empty(n),
-        np.empty(2 * n),
-        np.zeros(n + 1),
-        np.zeros(n + 1),
-        total if total else 1.0,
+        np.empty(n),
         strict,
-        is_rough,
         ROUNDING * math.sqrt(max(least_square, 0.0)),
     )
     _fill(ward, graph, squared_distances)
@@ -78,18 +64,12 @@ def start_ward(
 @kernel
 def _fill(ward: Ward, graph: Graph, squared_distances: Floats) -> None:
     fill_pairs(ward.pairs, graph, squared_distances)
-    for vertex in range(len(graph.degree)):
-        ward.share[vertex] = graph.strength[vertex] / ward.total
-        ward.inside[0] += graph.loop[vertex] / ward.total
-        ward.expected[0] += ward.share[vertex] * ward.share[vertex]
     ward.counts[0]["distances"] = len(squared_distances)
 
 
 @allocator
-def finished_tree(ward: Ward, graph: Graph, gain: float) -> TreeFields:
-    """Take the result. The caller's walk is `gain` times ours."""
+def merges_of(ward: Ward) -> Merges:
+    """Take the result."""
     count = ward.counts[0]["merges"]
-    unit = gain / float(graph.unit) * gain / len(ward.costs)
-    merges, costs = ward.merges[:count], ward.costs[:count]
-    inside, expected = ward.inside[: count + 1], ward.expected[: count + 1]
-    return merges, costs, unit, inside, expected, ward.counts[0]["distances"]
+    distances = ward.counts[0]["distances"]
+    return Merges(ward.merges[:count], ward.costs[:count], ward.weights[:count], distances)

@@ -53,7 +53,7 @@ def advance(
 
 @inline
 def _merge(ward: Ward, source: Source, pair: int) -> None:
-    """Record the merge and what it adds to modularity (section 4.3), and update the pairs."""
+    """Record the merge, and update the pairs."""
     record = ward.pairs.records[pair]
     size = ward.pairs.size
     step = ward.counts[0]["merges"]
@@ -64,12 +64,10 @@ def _merge(ward: Ward, source: Source, pair: int) -> None:
     ward.merges[step, 0] = a
     ward.merges[step, 1] = b
     ward.costs[step] = cost
-    ward.share[merged] = ward.share[a] + ward.share[b]
-    ward.inside[step + 1] = 2 * record["weight"] / ward.total
-    ward.expected[step + 1] = 2 * ward.share[b] * ward.share[a]
+    ward.weights[step] = record["weight"]
     ward.counts[0]["merges"] += 1
     unite(source, b, a, size[b], size[a], merged, cost)
-    merge_pairs(ward.pairs, pair, merged, ward.strict, ward.is_rough)
+    merge_pairs(ward.pairs, pair, merged, ward.strict)
 
 
 @inline
@@ -88,7 +86,6 @@ def _prefetch(ward: Ward, source: Source, forecast: Forecast, least: float) -> N
                 prefetch(pairs.size, community)
                 prefetch(start, community)
                 prefetch(length, community)
-                prefetch(ward.share, community)
                 expect(source, community, False)
         record = pairs.records[coming[at + 3]]
         if record["state"] == EXACT or record["state"] == ESTIMATED:

@@ -8,7 +8,7 @@ from nx_walktrap._runtime.run import CrowdedOutError, Run
 from ..distances import blocks, differences, offers, plan, window, work
 from ..distances.survey import LONG_ROWS, Survey
 from ..graph import Graph
-from ..merging.state import Ward
+from ..merging.result import Merges
 from ..records import Recipe
 from ..walks.panel import BYTES_PER_ROW
 
@@ -29,12 +29,12 @@ def claim_memory(run: Run, n: int, m: int, recipe: Recipe) -> int:
     )
 
 
-def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Ward, Recipe]:
+def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Merges, Recipe]:
     """Build the tree with `room` bytes for distances."""
     return follow_plan(Survey(run, graph, recipe, room), room), recipe
 
 
-def follow_plan(survey: Survey, room: int) -> Ward:
+def follow_plan(survey: Survey, room: int) -> Merges:
     """Plan and run. A plan that runs out of memory gives way to one that takes a quarter of it."""
     problem = survey.problem
     run = survey.problem.run

@@ -15,8 +15,8 @@ from nx_walktrap._runtime.run import Run
 
 from ..distances.coordinates import Coordinates, empty_coordinates
 from ..graph import Graph
-from ..merging.driver import merge_stored
-from ..merging.state import Ward
+from ..merging.driver import merge_roughly
+from ..merging.result import Merges
 from ..records import Recipe
 from ..walks.transition import Transition, build_transition
 
@@ -85,11 +85,11 @@ def sample_vectors(run: Run, matrix: Transition, recipe: Recipe, room: int) -> C
     return _store(parts)
 
 
-def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Ward, Recipe]:
+def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Merges, Recipe]:
     """Build the tree of the sampled vectors."""
     matrix = build_transition(graph)
     source = sample_vectors(run, matrix, recipe, room)
-    return merge_stored(run, graph, matrix, source, recipe.strict, True), recipe
+    return merge_roughly(run, graph, matrix, source, recipe.strict), recipe
 
 
 def _store(parts: list[tuple[Ints, Floats, Longs]]) -> Coordinates:

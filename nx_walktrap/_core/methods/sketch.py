@@ -12,8 +12,8 @@ from nx_walktrap._runtime.run import Run
 from ..distances import work
 from ..distances.projected import COLUMNS, Projected, as_source, row_scales
 from ..graph import Graph
-from ..merging.driver import merge_stored
-from ..merging.state import Ward
+from ..merging.driver import merge_roughly
+from ..merging.result import Merges
 from ..records import Recipe
 from ..walks.ordering import localize
 from ..walks.panel import Walk
@@ -57,8 +57,8 @@ def project(run: Run, graph: Graph, walk: Walk, samples: int, seed: int | None) 
     return as_source(vectors, walk.matrix, typical**2 / samples)
 
 
-def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Ward, Recipe]:
+def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Merges, Recipe]:
     """Build the tree of the projected vectors."""
     walk = Walk(local_transition(graph), recipe.coefficients, run.halt)
     source = project(run, graph, walk, recipe.samples, recipe.seed)
-    return merge_stored(run, graph, walk.matrix, source, recipe.strict, True), recipe
+    return merge_roughly(run, graph, walk.matrix, source, recipe.strict), recipe

@@ -22,7 +22,7 @@ from ..distances.projected import COLUMNS, FLOAT32_NOISE, Projected, as_source, 
 from ..distances.survey import Survey
 from ..graph import Graph
 from ..merging.driver import merge_stored
-from ..merging.state import Ward
+from ..merging.result import Merges
 from ..records import NOISE, Recipe
 from ..walks.modes import Modes
 from ..walks.sampling import shortest_edges
@@ -66,7 +66,7 @@ def claim_memory(run: Run, n: int, m: int, recipe: Recipe) -> int:
     return run.claim(least, exact.bytes_per_thread(n, m), "; fewer samples need less")
 
 
-def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Ward, Recipe]:
+def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Merges, Recipe]:
     """Build the tree from the slow modes, or exactly if those would not pay."""
     survey = Survey(run, graph, recipe, 0)
     one_threads_room = room + run.extra_thread_bytes  # Only the exact method gives each a panel.
@@ -83,7 +83,7 @@ def merge(run: Run, graph: Graph, recipe: Recipe, room: int) -> tuple[Ward, Reci
         del source
         return exact.follow_plan(survey, room), recipe.exactly()
     matrix = survey.problem.walk.matrix
-    return merge_stored(run, graph, matrix, source, recipe.strict, may_be_rough=False), recipe
+    return merge_stored(run, graph, matrix, source, recipe.strict), recipe
 
 
 def _project(problem: Problem, room: int, to_beat: float | None) -> tuple[Projected | None, float]:

@@ -1,6 +1,5 @@
 """The vertices in an order in which every subtree is a range."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,26 +23,32 @@ class LeafOrder(NamedTuple):
 
 def order_leaves(n: int, merges: Longs) -> LeafOrder:
     """Put each merge's first part before its second. O(n)."""
-    job = _Layout(n, merges)
-    order: LeafOrder = job.run() if n > _MANY else job.plain(math.inf)
+    order: LeafOrder = _Layout(n, merges).run() if n > _MANY else lay_out(passes, n, merges)
     return order
+
+
+def lay_out(module: Any, n: int, merges: Longs) -> LeafOrder:
+    """Do the same by `passes` or by their kernels."""
+    ids = n + len(merges)
+    order = LeafOrder(np.full(ids, -1), np.ones(ids, np.int64), np.full(n, len(merges)))
+    if module is not passes:
+        module.lay_out_leaves(*merges.T.copy(), *order)
+        return order
+    lists = [each.tolist() for each in order]  # Python indexes these faster.
+    module.lay_out_leaves(*merges.T.tolist(), *lists)
+    return LeafOrder(*(np.array(each, np.int64) for each in lists))
 
 
 class _Layout(compiling.Job):
     def __init__(self, n: int, merges: Longs) -> None:
-        ids = n + len(merges)
-        self._parts = merges.T.copy()
-        self._order = LeafOrder(np.full(ids, -1), np.ones(ids, np.int64), np.full(n, len(merges)))
+        self._n = n
+        self._merges = merges
 
     def compiled(self) -> LeafOrder:
-        kernels = compiling.load("nx_walktrap._core.refining.kernels")
-        kernels.lay_out_leaves(*self._parts, *self._order)
-        return self._order
+        return lay_out(compiling.load("nx_walktrap._core.refining.kernels"), self._n, self._merges)
 
     def plain(self, deadline: float) -> LeafOrder:
-        lists: Any = [each.tolist() for each in self._order]  # Python indexes these faster.
-        passes.lay_out_leaves(*self._parts.tolist(), *lists)
-        return LeafOrder(*(np.array(each, np.int64) for each in lists))
+        return lay_out(passes, self._n, self._merges)
 
     def plain_seconds(self) -> float:
-        return _PLAIN_VERTEX * len(self._order.joined_by)
+        return _PLAIN_VERTEX * self._n

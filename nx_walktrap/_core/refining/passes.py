@@ -24,6 +24,14 @@ class Level(NamedTuple):
     size: Ints
 
 
+class Limits(NamedTuple):
+    """What a move must heed."""
+
+    resolution: float
+    most: int  # vertices in a community
+    keeps_count: bool  # whether the last member of a community stays
+
+
 class Scratch(NamedTuple):
     """Each has a place for every node."""
 
@@ -60,13 +68,14 @@ def list_neighbours(tails: Ints, heads: Ints, weights: Floats, level: Level, end
 
 
 def move_nodes(
-    level: Level, label: Ints, is_pinned: Array, resolution: float, most: int, scratch: Scratch
+    level: Level, label: Ints, is_pinned: Array, limits: Limits, scratch: Scratch
 ) -> None:
     """Move nodes to the community that gains most modularity, for as long as any gains.
 
-    No community grows beyond `most` vertices. A node is tried again only if a neighbour moved.
-    If `is_pinned` is empty, a node may also leave to be alone; else those that it marks stay.
+    A node is tried again only if a neighbour moved. If `is_pinned` is empty, a node may also leave
+    to be alone; else those that it marks stay.
     """
+    resolution, most, keeps_count = limits
     start, neighbour, weight, strength, size = level
     link, linked, held, filled, queue, is_queued = scratch
     n = len(label)
@@ -89,6 +98,8 @@ def move_nodes(
         waiting = waiting - 1
         is_queued[node] = 0
         if len(is_pinned) and is_pinned[node]:
+            continue
+        if keeps_count and filled[label[node]] == size[node]:
             continue
         count = 0
         old = label[node]

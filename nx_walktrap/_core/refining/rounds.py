@@ -14,10 +14,10 @@ from nx_walktrap._runtime.resources import Resources
 
 from ..records import Edges
 from . import passes
-from .leaf_order import order_leaves
-from .mover import Mover, empty_level, renumber
+from .leaf_order import lay_out
+from .mover import Mover, level_of, renumber
 from .nodes import move_single_nodes
-from .passes import Level
+from .passes import Level, Limits
 
 _FEWER = 4  # Each level of the tree has so many times fewer subtrees than the one below.
 # A small graph gets more rounds: enough to visit so many edges and vertices, within these bounds.
@@ -27,24 +27,22 @@ _PLAIN_VISIT = 6e-6  # seconds
 
 
 class Refinement(compiling.Job):
-    """Gives a label for each vertex. The cut keeps the `kept` merges; `most` limits the sizes."""
+    """Gives a label for each vertex, from the cut that keeps the `kept` merges."""
 
     def __init__(
         self,
         edges: Edges,
         merges: Longs,
         kept: Array,
-        resolution: float,
-        most: int,
+        limits: Limits,
         resources: Resources,
         is_nodes_only: bool = False,
     ) -> None:
-        self._is_nodes_only = is_nodes_only
         self._edges = edges
         self._merges = merges
         self._kept = kept
-        self._resolution = resolution
-        self._most = most
+        self._limits = limits
+        self._is_nodes_only = is_nodes_only
         self.progress = resources.progress
         self._visits = edges.n + len(edges.tails)
         self._rounds = min(max(_VISITS // self._visits, _LEAST_ROUNDS), _MOST_ROUNDS)
@@ -64,14 +62,11 @@ class Refinement(compiling.Job):
 
     def _refine(self, run: Any, deadline: float) -> Ints:
         n, tails, heads, _ = self._edges
-        order = order_leaves(n, self._merges)
+        order = lay_out(run, n, self._merges)
         # In the order of the leaves, subtrees are ranges and neighbours stay in the cache.
         place = order.start[:n].astype(np.int32)
-        level = empty_level(n, 2 * len(tails), 1)
-        weights = self._edges.relative_weights()
-        weights /= 2 * weights.sum() or 1.0
-        run.list_neighbours(place[tails], place[heads], weights, level, np.empty(n, np.int64))
-        mover = Mover(run, n, self._resolution, self._most)
+        level = level_of(run, self._edges._replace(tails=place[tails], heads=place[heads]))
+        mover = Mover(run, n, self._limits)
         # The merge that brings each leaf to the one before it; n if the cut keeps them apart.
         joined = np.roll(order.joined_by, 1)
         joined = np.where(np.append(self._kept, False)[joined], joined, n)

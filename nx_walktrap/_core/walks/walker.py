@@ -22,8 +22,8 @@ class Walker:
         self._run = run
         self._matrix = walk.matrix
         n, entries = len(walk.matrix.scale), len(walk.matrix.column)
-        self._terms = np.append(walk.coefficients, [0.0] * (len(walk.coefficients) == 1))
-        self.start, *self._spares = (empty_lanes(n, dtype) for _ in range(3))
+        self.coefficients = walk.coefficients
+        self.start, *self.spares = (empty_lanes(n, dtype) for _ in range(3))
         tasks = max(entries // _MOST_ENTRIES, min(entries // _LEAST_ENTRIES, 2 * run.threads), 1)
         firsts = np.searchsorted(walk.matrix.start, np.arange(tasks) * entries // tasks).tolist()
         self.ranges = list(zip(firsts, [*firsts[1:], n], strict=True))  # of rows, one for each task
@@ -34,10 +34,11 @@ class Walker:
 
     def walk(self) -> Array:
         """Return f(S) `start`, by Horner's rule. The next call overwrites the result."""
+        terms = np.append(self.coefficients, [0.0] * (len(self.coefficients) == 1))
         now = self.start
-        factor = self._terms[-1]
-        for done, addend in enumerate(self._terms[-2::-1]):
-            then = self._spares[done % 2]
+        factor = terms[-1]
+        for done, addend in enumerate(terms[-2::-1]):
+            then = self.spares[done % 2]
             step = partial(_step, self._matrix, now, then, self.start, factor, addend)
             self._run.each(step, self.ranges, brief=True)
             now = then

@@ -23,6 +23,7 @@ from support import (
 
 from nx_walktrap import walktrap_communities
 from nx_walktrap._core.refining import rounds
+from nx_walktrap._core.refining.passes import Limits
 from nx_walktrap._core.refining.rounds import Refinement
 from nx_walktrap._readers import read
 from nx_walktrap._runtime.resources import Resources
@@ -138,5 +139,5 @@ def test_another_word_for_refine_is_refused_before_any_walk():
 def test_moving_single_nodes_ends_even_from_a_cut_that_is_not_connected():
     edges = read(nx.Graph([(0, 0), (1, 2), (2, 3), (3, 4), (4, 5), (3, 5)]), None)[1]
     merges = np.array([[0, 1], [2, 6], [3, 4], [5, 8], [7, 9]])
-    job = Refinement(edges, merges, np.arange(5) < 4, 1.0, 6, Resources(), True)
+    job = Refinement(edges, merges, np.arange(5) < 4, Limits(1.0, 6, False), Resources(), True)
     assert job.run().tolist() == [0, 0, 0, 1, 1, 1]

@@ -37,7 +37,7 @@ from nx_walktrap._runtime.lanes import WIDTH
 
 from ...merging.driver import begin, merge_all
 from ...merging.pairs import UNKNOWN
-from ...merging.state import Ward
+from ...merging.result import Merges
 from ...walks.ordering import centrality
 from ...walks.panel import panel_count
 from ...walks.transition import Transition
@@ -54,7 +54,7 @@ from .table import empty_window
 _FIRST_SHARE = 0.85  # A window that holds most of the graph starts so full.
 
 
-def merge(problem: Problem, plan: Plan) -> Ward:
+def merge(problem: Problem, plan: Plan) -> Merges:
     """Fill the table as far as the plan says, and run the Ward loop on it."""
     assert plan.table
     run, graph, walk = problem.run, problem.graph, problem.walk
