@@ -48,6 +48,26 @@ def ours(graph, weights, **options):
     return cluster_walktrap_py(graph, weights, progress=False, **options)
 
 
+def balanced(graph, weights, **options):
+    """The call that gives the best communities. It reads the igraph graph, and returns sets."""
+    from nx_walktrap import walktrap_communities
+
+    best = {"steps": "auto", "method": "balanced", "refine": "nodes", "progress": False}
+    return _Sets(graph, walktrap_communities(graph, weights and "weight", **best | options))
+
+
+class _Sets(NamedTuple):
+    graph: igraph.Graph
+    communities: list
+
+    @property
+    def membership(self):
+        labels = np.empty(self.graph.vcount(), int)
+        for label, members in enumerate(self.communities):
+            labels[list(members)] = label
+        return labels.tolist()
+
+
 def igraph_walktrap(graph, weights, **options):
     return graph.community_walktrap(weights, **options)
 
@@ -193,7 +213,7 @@ def in_new_process(function, *arguments, is_baseline=False, timeout=7200):
 
 def _work(sender, call, source, repeats, options):
     warnings.filterwarnings("ignore", "exact Walktrap on this graph")
-    if call in (ours, baseline):
+    if call in (ours, baseline, balanced):
         warm_up(call)
     made = graphs.make(source)
     graph, weights = made.to_igraph()
@@ -204,6 +224,8 @@ def _work(sender, call, source, repeats, options):
         graph.converted.indices, graph.converted.indptr = (
             each.astype(np.int32) for each in (graph.converted.indices, graph.converted.indptr)
         )
+    elif call is balanced and weights:
+        graph.es["weight"] = weights
     del made
     sender.send(None)
     with event.install_recorder("numba:compile") as compiling:

@@ -1,58 +1,105 @@
-"""Metacells beside igraph's Walktrap on the same graph; and placing new nodes."""
+"""Metacells beside k-means and SEACells, an oracle only; and placing new nodes."""
 
 import warnings
 from functools import partial
-from unittest import mock
+from importlib.util import find_spec
 
 import graphs
 import numpy as np
-from measure import STORE, igraph_walktrap, in_new_process, measure, peak_of, timed
-from report import seconds, size, table
+from measure import in_new_process, peak_of, timed
+from report import seconds, size, table, target
 from scipy import sparse
 
-PATIENCE_SECONDS = 180  # for igraph
+GAMMA = 20
+# The points, and by how much the balanced tree is to beat the default's purity and variance.
+CASES = {
+    "cytometry 66215": (0.02, 0.05),
+    "cells-pbmc4k 4271": (-0.005, -0.005),
+    "cells-kidney 5685": (-0.005, -0.005),
+}
 
 
-def summing(source):
-    """Return rows for the search and for the rest of the call; and the lists of nearest."""
+def as_anndata(points):
     import anndata
 
-    from nx_walktrap import metacells, precompile
-    from nx_walktrap._points.search import Search
-    from nx_walktrap._runtime.resources import Resources
+    return anndata.AnnData(np.ones((len(points), 1)), obsm={"X_pca": points})
 
-    def row(name, call):
-        (time, result), extra, _ = peak_of(lambda: timed(call))
-        largest = f"{result.obs['size'].max():,}" if hasattr(result, "obs") else ""
-        rows.append([graphs.title(source), name, seconds(time), size(extra), largest])
-        return result
+
+def by_walktrap(method, points):
+    from nx_walktrap import metacells
+
+    metacells(adata := as_anndata(points), GAMMA, method=method)
+    return adata.obs["metacell"].cat.codes.to_numpy()
+
+
+def by_k_means(points):
+    from sklearn.cluster import KMeans
+
+    return KMeans(round(len(points) / GAMMA), random_state=0).fit_predict(points.astype(np.float32))
+
+
+def by_seacells(points):
+    from SEACells.core import SEACells
+
+    model = SEACells(as_anndata(points), "X_pca", round(len(points) / GAMMA), verbose=False)
+    model.construct_kernel_matrix()
+    model.fit(max_iter=50)
+    return model.get_hard_assignments()["SEACell"].factorize()[0]
+
+
+METHODS = {
+    "default": partial(by_walktrap, "exact"),
+    "balanced": partial(by_walktrap, "balanced"),
+    "k-means": by_k_means,
+    "SEACells": by_seacells,
+}
+
+
+def judging(source, method):
+    """Return the seconds, the sizes, the purity over cells and over types, and the variance."""
+    from nx_walktrap import precompile
 
     precompile()
-    warnings.filterwarnings("ignore", ".*(may take about|components)")
-    points, rows = graphs.points(source), []
-    counts = sparse.random(len(points), 2000, 0.02, "csr", np.float32, np.random.default_rng(0))
-    adata = anndata.AnnData(counts, obsm={"X_pca": points})
-    lists = row(
-        "finding neighbours", lambda: Search("euclidean", True, Resources()).lists(points, 5)
+    warnings.simplefilter("ignore")
+    points, types = graphs.labelled_points(source)
+    by_walktrap("exact", points[:100])  # Import what it needs.
+    time, labels = timed(lambda: METHODS[method](points))
+    labels, types = (np.unique(each, return_inverse=True)[1] for each in (labels, types))
+    sizes, members = (
+        np.bincount(labels),
+        sparse.csr_array((np.ones(len(labels)), (labels, range(len(labels))))),
     )
-    with mock.patch.object(Search, "lists", return_value=lists):
-        row("the rest, sketch", partial(metacells, adata, method="sketch", seed=0))
-        row("the rest, exact", partial(metacells, adata))
-        row("again, with `max_size=100`", partial(metacells, adata, max_size=100))
-    return rows, lists
+    is_pure = (members @ np.eye(types.max() + 1)[types]).argmax(axis=1)[labels] == types
+    left = np.square(points - (members @ points / sizes[:, None])[labels]).sum()
+    explained = 1 - left / np.square(points - points.mean(axis=0)).sum()
+    return (
+        time,
+        sizes,
+        is_pure.mean(),
+        (np.bincount(types, is_pure) / np.bincount(types)).mean(),
+        explained,
+    )
 
 
 def rows_for(source):
-    rows, lists = in_new_process(summing, source)
-    yield from rows
-    file = STORE / f"nearest {source}.npz"
-    graph = graphs.join_nearest(lists)
-    np.savez(file, n=graph.n, edges=graph.edges)
-    found = measure(igraph_walktrap, file, timeout=PATIENCE_SECONDS, repeats=1)
-    figures = (
-        (seconds(found.seconds), size(found.extra)) if found else (f"over {PATIENCE_SECONDS} s", "")
-    )
-    yield [graphs.title(source), "igraph's Walktrap alone", *figures, ""]
+    default = in_new_process(judging, source, "default")
+    for method in METHODS:
+        if method == "SEACells" and not ("pbmc" in source and find_spec("SEACells")):
+            continue
+        time, sizes, purity, by_type, explained = in_new_process(judging, source, method)
+        is_judged, leasts = method == "balanced", (None, None)
+        if is_judged:
+            leasts = np.add([default[2], default[4]], CASES[source]).round(4)
+        yield [
+            graphs.title(source),
+            method,
+            target(sizes.max(), ",", most=4 * GAMMA if is_judged else None),
+            target((sizes < 3).mean(), ".1%", most=0.01 if is_judged else None),
+            target(purity, ".3f", leasts[0]),
+            f"{by_type:.3f}",
+            target(explained, ".3f", leasts[1]),
+            seconds(time),
+        ]
 
 
 def assigning(n, members):
@@ -77,6 +124,6 @@ def run(files):
         header,
         (in_new_process(assigning, *each) for each in [(10_000, 100), (333_000, 33)]),
     )
-    sources = filter(graphs.has_points, ["cytometry 66215", "smooth 500000"])
-    rows = (row for source in sources for row in rows_for(source))
-    table("Metacells", ["cells", "part", "time", "memory", "largest metacell"], rows)
+    rows = (row for source in filter(graphs.has_points, CASES) for row in rows_for(source))
+    header = ["cells", "method", "largest", "under three", "purity", "purity by type"]
+    table("Metacells", [*header, "variance explained", "time"], rows)

@@ -12,6 +12,7 @@ import report
 SUITES = ["first_call", "speed", "cores", "caps", "long_runs", "growth", "million", "quality"]
 SUITES += ["cluster", "neighbors", "points", "approximations", "paper_rivals", "paper_tables"]
 SUITES += ["mixing", "paths", "spectral", "spectral_growth", "truth", "metacells", "levels"]
+SUITES += ["atlas"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -31,7 +31,7 @@ def large_graphs(title, sources):
             seconds(two.seconds),
             versus(theirs, two, 1 if name in ("power", "cora") else 8),
             ratio(theirs.seconds / one.seconds),
-            versus(before, two),
+            versus(before, two, 0.9),
             size(theirs.extra),
             size(two.extra) + " (above igraph's: missed)" * is_above,
             f"{adjusted_rand_score(theirs.labels, two.labels):.3f}",
@@ -45,7 +45,7 @@ def large_graphs(title, sources):
             yield [f"geometric mean of {len(speedups)}", *[""] * 4, mean, "", gain, *[""] * 3]
 
     header = ["graph", "vertices", "edges", "igraph", "ours", "speed-up", "on 1 thread"]
-    table(title, [*header, "on the baseline", "igraph's memory", "ours", "ARI"], rows())
+    table(title, [*header, "on the baseline", "igraph's memory", "our memory", "ARI"], rows())
 
 
 def special_graphs():

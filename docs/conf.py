@@ -1,6 +1,10 @@
 """The site: `sphinx-build -W docs build/site`. Building it uses no network."""
 
+import re
+
+from docutils import nodes
 from plotly.basedatatypes import BaseFigure
+from sphinx.addnodes import pending_xref
 
 import nx_walktrap
 from nx_walktrap._api import attach, networkx
@@ -35,6 +39,9 @@ BaseFigure._repr_html_ = lambda figure: figure.to_html(full_html=False, default_
 # NetworkX's dispatcher hides a function's signature, and adds a section that numpydoc rejects.
 for name in attach.FUNCTIONS:
     setattr(nx_walktrap, name, getattr(networkx, name))
+# The methods that the pages name without their class.
+METHODS = {name: f"Levels.{name}" for name in ("table", "membership", "rows", "graph", "explore")}
+METHODS |= {name: f"Dendrogram.{name}" for name in ("scales", "to_linkage", "to_newick")}
 
 
 def point_at_pages(app, relative_path, parent, content):
@@ -43,5 +50,28 @@ def point_at_pages(app, relative_path, parent, content):
         content[0] = content[0].replace(f"]({name}.md)", f"](docs/{name.lower()}.md)")
 
 
+def link_names(app, tree):
+    """Link each public name in a page's text to its reference, so that the Markdown stays plain."""
+    for literal in list(tree.findall(nodes.literal)):
+        found = re.match(r"(?:nx\.community\.)?((\w+)(?:\.\w+)?)(\(|$)", literal.astext())
+        if not found or isinstance(literal.parent, nodes.reference | pending_xref | nodes.title):
+            continue
+        name = found[1] if found[2] in nx_walktrap.__all__ else found[3] and METHODS.get(found[1])
+        if name:
+            link = pending_xref("", refdomain="py", reftype="obj", reftarget=f"nx_walktrap.{name}")
+            literal.replace_self(link)
+            link += literal
+
+
+def keep_units(app, tree):
+    """Keep a figure in a table on one line with its unit."""
+    for entry in tree.findall(nodes.entry):
+        for text in list(entry.findall(nodes.Text)):
+            joined = re.sub(r"(?<=\d) (?=(m?s|[kMG]B)\b)", "\N{NO-BREAK SPACE}", str(text))
+            text.parent.replace(text, nodes.Text(joined))
+
+
 def setup(app):
+    app.connect("doctree-read", link_names)
+    app.connect("doctree-read", keep_units)
     app.connect("include-read", point_at_pages)

@@ -34,12 +34,12 @@ print("the same as igraph's:", before.membership == direct.membership == patched
 # -------------
 # The other functions take an igraph graph too, and return sets of vertices. Two lines make a
 # ``VertexClustering`` of those.
-found = walktrap_communities(graph, steps="auto", refine="nodes")
+found = walktrap_communities(graph, steps="auto", method="balanced", refine="nodes")
 label_of = {vertex: label for label, members in enumerate(found) for vertex in members}
 better = igraph.VertexClustering(graph, [label_of[vertex] for vertex in range(graph.vcount())])
 
 figure, panels = plt.subplots(1, 2, figsize=(9, 4.5))
-titles = "four steps", 'steps="auto", refine="nodes"'
+titles = "four steps", "balanced, with nodes moved"
 for axes, clustering, title in zip(panels, (before, better), titles, strict=True):
     igraph.plot(clustering, target=axes, layout="kamada_kawai", vertex_size=18, edge_width=0.5)
     axes.set_title(f"{title}: modularity {clustering.modularity:.3f}")

@@ -3,7 +3,7 @@ A network, from graph to explored levels
 ========================================
 
 Who belongs together in *Les Misérables*? We find the communities, look at the tree behind them,
-and then open them up. This needs the extras ``plot`` and ``explore``.
+open them up, and refresh them. This needs the extras ``plot`` and ``explore``.
 """
 
 # %%
@@ -13,7 +13,8 @@ import matplotlib.pyplot as plt
 import networkx as nx
 
 G = nx.les_miserables_graph()
-communities = nx.community.walktrap_communities(G)
+best = {"steps": "auto", "method": "balanced", "refine": "nodes"}
+communities = nx.community.walktrap_communities(G, n_communities=5, **best)
 for community in communities:
     leaders = sorted(community, key=lambda name: (-G.degree(name, "weight"), name))
     print(f"{len(community):3} characters, around {', '.join(leaders[:3])}")
@@ -21,11 +22,12 @@ for community in communities:
 # %%
 # The tree
 # --------
-# Those communities are one cut through a tree of merges: the cut with the highest modularity.
-# Building the tree is the slow part, and other cuts of it are free.
-tree = nx.community.walktrap_dendrogram(G)
+# We asked for five communities. They come from one cut through a tree of merges, and other cuts
+# of it are free. Even a random graph gives such a tree, so check that there is evidence: the bits
+# that communities save in describing the graph.
+tree = nx.community.walktrap_dendrogram(G, steps="auto", method="balanced")
 print(tree)
-print("at a lower resolution:", len(tree.communities(resolution=0.5)), "communities")
+print(f"evidence: {tree.evidence:.0f} bits")
 figure = tree.plot()
 
 # %%
@@ -33,7 +35,7 @@ figure = tree.plot()
 # ------
 # A large tree cannot be read. ``walktrap_levels`` keeps a few nested partitions instead, until no
 # community has more than ten members. Each level is also a graph of its communities.
-levels = nx.community.walktrap_levels(G, tree=tree)
+levels = nx.community.walktrap_levels(G, **best)
 print(levels)
 
 H = levels.graph(0)
@@ -53,5 +55,13 @@ nx.draw(
 # %%
 # A thick edge joins two communities that have much weight between them for their size.
 #
+# When the graph grows, refresh the levels. Communities keep their ids, and tell if they changed.
+G.add_edges_from([("Reader", "Myriel"), ("Reader", "Napoleon")])
+levels = nx.community.walktrap_levels(G, previous=levels, **best)
+for row in levels.table():
+    if row["status"] != "same":
+        print(f"community {row['community']}, around {row['hubs'][0]}: {row['status']}")
+
+# %%
 # Last, a picture to click into. In a script, save it with ``write_html("levels.html")``.
 levels.explore()

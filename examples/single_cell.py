@@ -27,16 +27,19 @@ adata.obsm["X_pca"] = PCA(8, svd_solver="full").fit_transform(np.log1p(counts))
 # Clusters
 # --------
 # ``cluster_anndata`` works like ``sc.tl.leiden``. Given ``use_rep``, it clusters the graph of
-# shared nearest neighbours. For tens of thousands of cells, add ``method="spectral"``.
-cluster_anndata(adata, use_rep="X_pca")
-print(adata.obs["walktrap"].nunique(), "clusters")
+# shared nearest neighbours. The tree stays in ``adata.uns``, so other resolutions are only cuts.
+best = {"use_rep": "X_pca", "steps": "auto", "method": "balanced"}
+for resolution in (8, 4, 1):
+    cluster_anndata(adata, resolution=resolution, **best)
+    print(f"resolution {resolution}: {adata.obs['walktrap'].nunique()} clusters")
 
 # %%
 # Metacells
 # ---------
 # A metacell is a small group of nearly equal cells, with their counts added up. ``gamma`` is its
-# mean size. Trying another is quick, since the tree stays in ``adata.uns``.
-summed = metacells(adata, gamma=40)
+# mean size. The balanced tree makes them even.
+summed = metacells(adata, gamma=40, method="balanced")
+print(f"from {summed.obs['size'].min()} to {summed.obs['size'].max()} cells each")
 print(summed.obs.head())
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4), sharex=True, sharey=True)
@@ -48,7 +51,8 @@ _ = right.set(title="metacells, by size", xlabel="PC 1")
 # %%
 # New cells
 # ---------
-# The scikit-learn estimator places new points in its clusters without changing those.
+# The scikit-learn estimator places new points in its clusters without changing those. It places
+# every point, however foreign.
 old, new = np.split(adata.obsm["X_pca"], [3500])
-model = Walktrap().fit(old)
+model = Walktrap(steps="auto", method="balanced").fit(old)
 print("new cells by cluster:", np.bincount(model.predict(new)))

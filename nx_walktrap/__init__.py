@@ -5,18 +5,18 @@ merges neighbouring communities into a tree. Weights are similarities, not dista
 
 For a graph, a matrix or an adjacency table (these are also in ``nx.community``):
 
-- ``walktrap_communities(G)`` gives a list of sets. For the truest communities, add
-  ``steps="auto", refine="nodes"``; for millions of nodes, ``method="sketch"``.
+- ``walktrap_communities(G)`` gives igraph's communities, as a list of sets. For the best ones, at
+  any size, add ``steps="auto", method="balanced", refine="nodes"``.
 - ``walktrap_dendrogram(G)`` gives the whole tree, to cut, plot or export.
-- ``walktrap_levels(G)`` gives communities within communities, and a picture to explore.
+- ``walktrap_levels(G)`` gives communities within communities, to explore and to refresh.
 - ``walktrap_overlapping(G)`` lets them share nodes, and ``walktrap_stability(G)`` tests them.
 - ``walktrap_assign(G, communities)`` places the nodes that have come since.
 
 In an igraph script, ``cluster_walktrap_py(g)`` replaces ``g.community_walktrap()``.
 
 For points, ``Walktrap()`` is a scikit-learn clusterer. For an AnnData, ``cluster_anndata(adata)``
-finds clusters and ``metacells(adata)`` metacells. On tens of thousands of points,
-``method="spectral"`` is much faster.
+finds clusters and ``metacells(adata)`` metacells. For an atlas, add
+``method="balanced", search="approximate"``.
 
 Each of these has its own ``help()``.
 """
@@ -29,7 +29,7 @@ from typing import TYPE_CHECKING
 
 from ._api import attach as _attach
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Continuous",
     "Dendrogram",

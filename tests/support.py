@@ -17,9 +17,10 @@ from scipy import sparse
 
 from nx_walktrap import cluster_walktrap_py, walktrap_dendrogram
 from nx_walktrap._arguments.reading import read_recipe, read_resources
-from nx_walktrap._core import build, compiled
+from nx_walktrap._core import build, compiled, length
 from nx_walktrap._core.distances import plan, survey
 from nx_walktrap._core.distances.problem import Plan, Table
+from nx_walktrap._core.methods import balanced_whole
 
 DATA = Path(__file__).parent / "data"
 
@@ -111,6 +112,7 @@ def random_graphs(draw, weighted=True, most=40):
         pairs = [(u, v) for u, v in pairs if u % 3 == v % 3]
     if kind != "multi":
         pairs = sorted({(min(u, v), max(u, v)) for u, v in pairs if u != v})
+    pairs = [(u, v) for u, v in pairs if u != v or u % 2]  # A full diagonal would draw a warning.
     weights = rng.uniform(0.1, 3, len(pairs)) if weighted else np.ones(len(pairs))
     if kind == "multi":
         weights[n:] *= rng.random(len(weights[n:])) > 0.2
@@ -186,7 +188,12 @@ def forced(source, threaded=False):
 
 @contextmanager
 def no_walks():
-    with mock.patch.object(build._Walktrap, "run", side_effect=AssertionError("it walked")):
+    fail = {"side_effect": AssertionError("it walked")}
+    with (
+        mock.patch.object(build._Walktrap, "run", **fail),
+        mock.patch.object(balanced_whole, "WholeVectors", **fail),
+        mock.patch.object(length._Search, "run", **fail),
+    ):
         yield
 
 

@@ -12,7 +12,7 @@ from support import as_networkx, random_graphs
 import nx_walktrap as package
 from nx_walktrap import Continuous, Series, Walktrap, WalktrapWarning, walktrap_dendrogram
 
-METHODS = ["exact", "spectral", "sketch", "sample"]
+METHODS = ["balanced", "exact", "spectral", "sketch", "sample"]
 STEPS = [1, 2, 4, 9, "auto", Continuous(1.5), Series([0.5, 0, 1])]
 # What a call may be refused with: options that exclude each other, or do not suit the graph.
 REFUSALS = ("fixes the cut", "must be from", "must not be above", "resolution needs", "not fit G")
@@ -24,7 +24,7 @@ def optional(**choices):
 
 
 CUTS = optional(n_communities=[1, 2, 5, 12], refine=[False, "nodes", True]) | optional(
-    criterion=["modularity", "subtree", "eta"],
+    criterion=["modularity", "subtree", "eta", "description_length"],
     resolution=[0, 0.4, 3],
     max_size=[1, 4, 30],
     min_size=[2, 6],
@@ -121,7 +121,8 @@ def test_a_call_keeps_its_promises_or_is_refused_whatever_its_resources(
     G, name, method, steps, strict, tree, cut, resources
 ):
     options = {"method": method, "steps": steps, "strict": strict, "seed": 3}
-    options |= {"samples": 24} if method in ("sketch", "sample") else {}
+    if method in ("sketch", "sample") or (method == "balanced" and len(G) > 300):
+        options["samples"] = 24
     if tree and name not in OF_MATRICES:
         options["tree"] = walktrap_dendrogram(G, **options)
         if tree == "an older one":

@@ -57,9 +57,9 @@ def test_every_public_object_has_an_example_that_runs(name, tmp_path, monkeypatc
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
-        ("networkx_analysis", "77 nodes, 76 merges; best cut: 9 communities"),
+        ("networkx_analysis", "around Myriel: changed"),
         ("igraph_switch", "the same as igraph's: True"),
-        ("single_cell", "6 clusters"),
+        ("single_cell", "resolution 1: 6 clusters"),
     ],
 )
 def test_a_script(script, expected, monkeypatch):

@@ -19,8 +19,8 @@ weight : str or None, default "weight"
     "steps": """\
 steps : int, "auto", Continuous or Series, default 4
     The length of the random walks, from 1 to 10,000. "auto" takes the one of 2, 4, 8, 16, 32
-    and 64 whose tree has the highest modularity. On sparse graphs, that finds truer
-    communities.""",
+    and 64 whose tree has the highest modularity, as far as a few trials can tell. On sparse
+    graphs, that finds truer communities.""",
     "cut": """\
 n_communities : int, optional
     Cut into exactly so many communities: from the number of components to that of nodes. It
@@ -95,7 +95,8 @@ MemoryError
 Warns
 -----
 WalktrapWarning
-    If the input may not be read as it was meant, or a run is headed for over five minutes.""",
+    If the input may not be read as it was meant, a run is headed for over five minutes, or
+    the cut is one giant and dust or has no evidence.""",
     "method": """\
 Walktrap [1]_ describes each node by where a short random walk from it ends. It then merges
 adjacent communities by Ward's method, always the pair whose descriptions differ least, and cuts

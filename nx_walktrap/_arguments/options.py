@@ -2,8 +2,8 @@
 
 from typing import Any, Literal, TypedDict
 
-Criterion = Literal["modularity", "eta", "subtree", "description_length"]
-MethodName = Literal["exact", "spectral", "sketch", "sample", "balanced"]
+Criterion = Literal["description_length", "modularity", "eta", "subtree"]
+MethodName = Literal["balanced", "exact", "spectral", "sketch", "sample"]
 SearchName = Literal["exact", "approximate"]
 Refine = bool | Literal["nodes"]
 

@@ -10,7 +10,7 @@ from nx_walktrap._pipeline.stages import cluster, communities
 from nx_walktrap._points.arithmetic import Points
 from nx_walktrap._points.search import Search
 from nx_walktrap._readers import read
-from nx_walktrap._results.dendrogram import Dendrogram, checked_labels, cut_modularity, kept_merges
+from nx_walktrap._results.dendrogram import Dendrogram, cut_modularity, kept_merges
 from nx_walktrap._runtime.arrays import Longs
 
 from . import kept
@@ -47,16 +47,16 @@ def graph_of_matrix(matrix: Any, weight: Any, request: Request) -> CellGraph:
 def find_clusters(uns: Any, graph: CellGraph, request: Request) -> tuple[Dendrogram, Longs, float]:
     """Return the tree, the labels and their modularity."""
     cut = request.cut
-    fields = graph.fingerprint and kept.find(uns, graph.fingerprint)
-    if not fields:
-        edges = graph.edges()
-        tree, labels = cluster(range(edges.n), edges, request)
-    elif cut.needs_graph:
+    edges = None
+    if fields := graph.fingerprint and kept.find(uns, graph.fingerprint):
         tree = kept.as_tree(fields, request.recipe)
-        kept_merges(tree, cut)  # Refuse a count that it lacks, before the search.
-        edges = graph.edges()
+        if cut.needs_graph:
+            kept_merges(tree, cut)  # Refuse a count that it lacks, before the search.
+            edges = graph.edges()
         labels = communities(tree, edges, request)
     else:
-        tree = kept.as_tree(fields, request.recipe)
-        labels = checked_labels(tree, cut)
-    return tree, labels, modularity(edges, labels) if cut.needs_graph else cut_modularity(tree, cut)
+        edges = graph.edges()
+        tree, labels = cluster(range(edges.n), edges, request)
+    if edges and cut.needs_graph:
+        return tree, labels, modularity(edges, labels)
+    return tree, labels, cut_modularity(tree, cut)

@@ -4,8 +4,6 @@ import math
 from contextlib import closing
 from importlib import import_module
 
-import numpy as np
-
 from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.progress import Progress
 from nx_walktrap._runtime.resources import Resources
@@ -21,10 +19,7 @@ _MOST_PLAIN_BYTES = 2**30
 def build_tree(edges: Edges, recipe: Recipe, resources: Resources) -> Tree:
     """Run Walktrap with a given length of the walks."""
     if edges.n == 0:
-        merges = np.empty((0, 2), np.int64)
-        return Tree(
-            merges, np.empty(0), 1.0, np.zeros(1), np.zeros(1), np.empty(0), np.empty(0), 0, recipe
-        )
+        return Tree.empty(recipe)
     check_size(edges.n, len(edges.tails), resources.max_memory)
     method = METHODS[recipe.method]
     if edges.n <= method.exact_up_to and not recipe.samples:

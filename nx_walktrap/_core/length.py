@@ -32,16 +32,18 @@ class _Climb(NamedTuple):
     """How a large graph is searched. Modularity has one broad peak over the lengths."""
 
     first: int
-    least_gain: float  # in modularity, from doubling the length, for doubling it again
+    is_hasty: bool  # whether it stops near the peak, without trying the length beyond
 
 
 def _own_climb(edges: Edges) -> _Climb:
-    """Plan few trials where they are the whole run: sparse graphs want long walks.
-
-    Near the peak each doubling gains about 0.02 less than the one before.
-    """
+    """Plan few trials where they are the whole run: sparse graphs want long walks."""
     is_sparse = 2 * len(edges.tails) < 8 * edges.n
-    return _Climb(16 if is_sparse else 8, 0.02)
+    return _Climb(16 if is_sparse else 8, is_hasty=True)
+
+
+def _is_near_the_peak(modularity: float, gain: float) -> bool:
+    """Whether a doubling gained so little of what is left to gain that the next would not."""
+    return gain < min(0.02, (1 - modularity) / 12)
 
 
 class Choice(NamedTuple):
@@ -70,7 +72,7 @@ def choose_length(edges: Edges, recipe: Recipe, resources: Resources) -> Choice:
         edges = edges._replace(weights=edges.relative_weights())
         tried = recipe.exactly()
         is_small = n <= _SMALL_VERTICES and n * (n + 2 * m) <= _SMALL_ENTRIES
-        climb = _Climb(8, 0.0)
+        climb = _Climb(8, is_hasty=False)
         stationary_square = 1 / (2 * edges.weights.sum())
 
     with closing(Progress(resources.progress)) as progress:
@@ -139,8 +141,11 @@ class _Search(compiling.Job):
         while steps < LENGTHS[-1] and self.trials[steps].blurred <= 0.5:
             steps *= 2
             self._try(build, steps)
-            gain = self.trials[steps].modularity - self.trials[steps // 2].modularity
-            if self.best() != steps or gain < self._plan.least_gain:
+            modularity = self.trials[steps].modularity
+            gain = modularity - self.trials[steps // 2].modularity
+            if self.best() != steps or (
+                self._plan.is_hasty and _is_near_the_peak(modularity, gain)
+            ):
                 break
         steps = self._plan.first
         while steps > LENGTHS[0] and self.best() == steps:

@@ -151,6 +151,7 @@ class _Pair(NamedTuple):
     cost: float
     is_exact: bool
     weight: float  # of the edges between them
+    links: int  # the pairs of vertices that have that weight
 
 
 class _Pairs:
@@ -168,10 +169,9 @@ class _Pairs:
         while len(self._levels[-1]) > 1:
             self._levels.append([math.inf] * math.ceil(len(self._levels[-1]) / 16))
 
-    def put(self, edge: int, a: int, b: int, cost: float, is_exact: bool, weight: float) -> None:
-        pair = _Pair(edge, a, b, cost, is_exact, weight)
-        self.of[a][b] = self.of[b][a] = self._by_edge[edge] = pair
-        self._set_cost(edge, cost)
+    def put(self, pair: _Pair) -> None:
+        self.of[pair.a][pair.b] = self.of[pair.b][pair.a] = self._by_edge[pair.first_edge] = pair
+        self._set_cost(pair.first_edge, pair.cost)
 
     def remove(self, edge: int) -> None:
         del self._by_edge[edge]
@@ -233,7 +233,7 @@ def walktrap(
     pairs = _Pairs(n, len(adjacent))
     distances = len(adjacent)
     for edge, (a, b, weight) in enumerate(adjacent):
-        pairs.put(edge, a, b, communities.cost(a, b), True, weight)
+        pairs.put(_Pair(edge, a, b, communities.cost(a, b), True, weight, int(weight > 0)))
         reach(edge + 1)
     del adjacent
 
@@ -246,17 +246,20 @@ def walktrap(
             merged.append(pair)
         else:
             cost = communities.cost(pair.a, pair.b)
-            distances = distances + 1
-            pairs.put(pair.first_edge, pair.a, pair.b, cost, True, pair.weight)
+            distances += 1
+            pairs.put(pair._replace(cost=cost, is_exact=True))
         reach(len(merged))
     progress.reach(n - 1)
 
+    inside, expected = _modularity_terms(edges, walk, merged)
     return Tree(
         np.array([(pair.a, pair.b) for pair in merged], np.int64).reshape(-1, 2),
         np.array([pair.cost for pair in merged], float),
         recipe.gain / walk.unit * recipe.gain / n,
-        *_modularity_terms(edges, walk, merged),
+        inside,
+        expected,
         *_count_ends(edges, walk),
+        np.array([pair.links for pair in merged], np.int64),
         distances,
         recipe,
     )
@@ -291,6 +294,7 @@ def _merge(pair: _Pair, merged: int, pairs: _Pairs, communities: _Communities, s
         if one and other:
             edge = min(one.first_edge, other.first_edge)
             weight = one.weight + other.weight
+            links = one.links + other.links
             is_exact = one.is_exact and other.is_exact
             pairs.remove(max(one.first_edge, other.first_edge))
         else:
@@ -298,12 +302,13 @@ def _merge(pair: _Pair, merged: int, pairs: _Pairs, communities: _Communities, s
             assert known
             edge = known.first_edge
             weight = known.weight
+            links = known.links
             is_exact = False
         if strict and not is_exact:
             cost = communities.cost(neighbour, merged)
             is_exact = True
-            distances = distances + 1
-        pairs.put(edge, neighbour, merged, cost, is_exact, weight)
+            distances += 1
+        pairs.put(_Pair(edge, neighbour, merged, cost, is_exact, weight, links))
     return distances
 
 
@@ -320,11 +325,13 @@ def _modularity_terms(edges: Edges, walk: RandomWalk, merged: list[_Pair]) -> tu
     return np.array(inside), np.array(expected)
 
 
-def _count_ends(edges: Edges, walk: RandomWalk) -> tuple[Floats, Floats]:
-    """Return `Tree.strengths` and `Tree.ends`."""
+def _count_ends(edges: Edges, walk: RandomWalk) -> tuple[Floats, Floats, Longs]:
+    """Return `Tree.strengths`, `Tree.ends` and `Tree.neighbours`."""
     low, high, weights = adjacent_pairs(edges, walk.weights)
     ends = np.append(low, high)
     weights = np.tile(weights, 2)
     strengths = np.bincount(ends, weights, edges.n)
     squares = np.bincount(ends, (weights / np.where(weights, strengths[ends], 1)) ** 2, edges.n)
-    return strengths / (walk.strength.sum() or 1.0), 1 / np.where(squares, squares, np.inf)
+    neighbours = np.bincount(ends[weights > 0], minlength=edges.n).astype(np.int64)
+    total = walk.strength.sum() or 1.0
+    return strengths / total, 1 / np.where(squares, squares, np.inf), neighbours

@@ -133,8 +133,17 @@ class Tree(NamedTuple):
     expected: Floats
     strengths: Floats  # of each vertex, without its loops, as a share of the total with all loops
     ends: Floats  # of each vertex: its effective number of neighbours, (sum w)^2 / sum w^2
+    neighbours: Longs  # of each vertex: how many it has weight to
+    links: Longs  # of each merge: how many pairs of such neighbours it brings inside
     distances: int  # how many were computed
     recipe: Recipe  # as it ran: the method need not be the one that was asked for
+
+    @staticmethod
+    def empty(recipe: Recipe) -> "Tree":
+        """Return the tree of a graph without vertices."""
+        floats, longs, zero = np.empty(0), np.empty(0, np.int64), np.zeros(1)
+        merges = np.empty((0, 2), np.int64)
+        return Tree(merges, floats, 1.0, zero, zero, floats, floats, longs, longs, 0, recipe)
 
     @property
     def delta_sigma(self) -> Floats:

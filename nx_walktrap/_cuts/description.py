@@ -8,8 +8,11 @@ saves, over no communities,
 
 Each component takes its own best level, and the savings add up: so isolated vertices and small
 components neither hide evidence nor make it up. Loops say nothing of communities, and are left
-out. With weights w, m is the effective number of edges, (sum w)^2 / sum w^2, since otherwise a few
-heavy edges would pass for structure.
+out.
+
+A weighted graph has two accounts, and a level takes the one that saves more. One counts each edge
+once. The other weighs them, and its m is the effective number of edges, (sum w)^2 / sum w^2, since
+otherwise a few heavy edges would pass for structure.
 """
 
 import math
@@ -19,11 +22,21 @@ import numpy as np
 
 from nx_walktrap._core.records import Edges
 from nx_walktrap._partitions.labels import rank
+from nx_walktrap._partitions.quotient import quotient
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
 from .components import Components
 
 _LEAST_SAVING = 1e-9  # more than rounding
+
+
+class Ties(NamedTuple):
+    """What a description length needs of a `Tree`, beyond the terms of modularity."""
+
+    strengths: Floats
+    ends: Floats
+    neighbours: Longs
+    links: Longs
 
 
 class Description(NamedTuple):
@@ -33,55 +46,70 @@ class Description(NamedTuple):
     kept: Array  # marks its merges
 
 
-def describe(merges: Longs, inside: Floats, strengths: Floats, ends: Floats) -> Description:
-    """Find each component's best level. The arrays are those of `Tree`. O(n log n)."""
-    n = len(strengths)
+def describe(merges: Longs, inside: Floats, ties: Ties, gain: float = 1.0) -> Description:
+    """Find each component's best level, if edges saved `gain` times what they do. O(n log n)."""
+    n = len(ties.strengths)
     if not len(merges):
         return Description(0.0, np.zeros(0, bool))
     components = Components(n, merges)
-    order = components.order
-    totals, edges = _weigh(components.of_vertex, strengths, ends)
-    before = np.zeros(n + 1)  # by place: the shares of their components that earlier leaves have
-    before[order.start[:n] + 1] = strengths / totals[components.of_vertex]
-    before = before.cumsum()
-    parts = merges[components.steps]
-    sizes = order.size[parts]
-    shares = before[order.start[parts] + sizes] - before[order.start[parts]]
-
-    # All that follows is of the level just before each merge.
-    own = components.of_merge
-    outside = components.to_come(inside[1 + components.steps] / totals[own])
-    by_chance = components.to_come(2 * shares[:, 0] * shares[:, 1])
+    weighed = _fit_levels(components, merges, inside[1:], ties.strengths, ties.ends)
+    counted = _fit_levels(components, merges, 2 * ties.links, ties.neighbours, ties.neighbours)
+    saving = gain * np.maximum(weighed, counted)
+    sizes = components.order.size[merges[components.steps]]
     log_factorial = _LogFactorials(n)
-    saving = edges[own] * _fit(outside, by_chance)
     saving -= components.to_come(log_factorial.binomial(sizes[:, 0] + sizes[:, 1], sizes[:, 0]))
     saving -= log_factorial.binomial(components.total, components.left)
     kept, nats = components.best(saving, _LEAST_SAVING)
     return Description(nats / math.log(2), kept)
 
 
-def keep_what_saves(edges: Edges, labels: Longs, strengths: Floats, ends: Floats) -> Longs:
+def _fit_levels(
+    components: Components, merges: Longs, joined: Array, strengths: Array, ends: Array
+) -> Floats:
+    """Return the formula's first term for the level just before each merge, as they are listed.
+
+    `joined` is the strength that each merge brings inside.
+    """
+    n = len(strengths)
+    order = components.order
+    totals, counts = _weigh(components.of_vertex, strengths, ends)
+    before = np.zeros(n + 1)  # by place: the shares of their components that earlier leaves have
+    before[order.start[:n] + 1] = strengths / totals[components.of_vertex]
+    before = before.cumsum()
+    parts = merges[components.steps]
+    shares = before[order.start[parts] + order.size[parts]] - before[order.start[parts]]
+    own = components.of_merge
+    outside = components.to_come(joined[components.steps] / totals[own])
+    by_chance = components.to_come(2 * shares[:, 0] * shares[:, 1])
+    return np.asarray(counts[own] * _fit(outside, by_chance))
+
+
+def keep_what_saves(edges: Edges, labels: Longs, ties: Ties) -> Longs:
     """Judge any connected communities: a component in which they save nothing becomes one."""
     component = edges.components()
-    totals, counts = _weigh(component, strengths, ends)
     owner = np.empty(labels.max() + 1, np.int64)  # of each community
     owner[labels] = component
-    weights = edges.relative_weights()
-    is_cut = labels[edges.tails] != labels[edges.heads]
-    cut = np.bincount(component[edges.tails[is_cut]], weights[is_cut], len(totals))
-    outside = cut / (weights.sum() or 1.0) / totals
-    shares = np.bincount(labels, strengths) / totals[owner]
-    by_chance = 1 - np.bincount(owner, shares**2)
+    pairs = quotient(np.array([edges.tails, edges.heads]), edges.relative_weights(), edges.n)
+    low, high = pairs.ends
+    is_cut = labels[low] != labels[high]
+
+    def fit(cut_weights: Array, strengths: Array, ends: Array) -> Floats:
+        totals, counts = _weigh(component, strengths, ends)
+        outside = np.bincount(component[low[is_cut]], cut_weights, len(totals)) / totals
+        shares = np.bincount(labels, strengths) / totals[owner]
+        return counts * _fit(outside, 1 - np.bincount(owner, shares**2))
+
+    weighed = fit(pairs.weights[is_cut] / (pairs.weights.sum() or 1.0), ties.strengths, ties.ends)
+    counted = fit(np.full(is_cut.sum(), 2.0), ties.neighbours, ties.neighbours)
     log_factorial = _LogFactorials(edges.n)
     sizes = np.bincount(component)
-    saving = counts * _fit(outside, by_chance) - log_factorial.table[sizes]
+    saving = np.maximum(weighed, counted) - log_factorial.table[sizes]
     saving += np.bincount(owner, log_factorial.table[np.bincount(labels)])
     saving -= log_factorial.binomial(sizes - 1, np.bincount(owner) - 1)
-    is_split = (saving > 0) & (cut > 0)
-    return rank(np.where(is_split[component], labels, len(owner) + component))
+    return rank(np.where(saving[component] > _LEAST_SAVING, labels, len(owner) + component))
 
 
-def _weigh(component: Array, strengths: Floats, ends: Floats) -> tuple[Floats, Floats]:
+def _weigh(component: Array, strengths: Array, ends: Array) -> tuple[Floats, Floats]:
     """Return each component's strength, or 1 if it has none; and its effective number of edges."""
     totals = np.bincount(component, strengths).astype(np.float64)
     totals[totals == 0] = 1

@@ -58,6 +58,15 @@ def join_small(edges: Edges, labels: Longs, least: int, most: int, resolution: f
     ]
 
 
+def gather_small(wholes: Longs, parts: Longs, least: int) -> Longs:
+    """Put each part below `least` vertices in the largest part of its whole, adjacent or not."""
+    sizes = np.bincount(parts)
+    largest = np.empty(wholes.max() + 1, np.int64)
+    order = sizes[parts].argsort(kind="stable")
+    largest[wholes[order]] = parts[order]
+    return np.where(sizes[parts] < least, largest[wholes], parts)
+
+
 def find_leader(leader: list[int], community: int) -> int:
     """Follow a community's joins to their end, and shorten the way for the next time."""
     while leader[community] != community:

@@ -18,9 +18,9 @@ from nx_walktrap._runtime.text import plural, printable
 _MOST_BOXES = 8000  # With more, a click takes over a second.
 _MOST_PARTS = 150  # of one community: the rest would be too small to see
 _NAMED = 3  # members in a name
-_LINE = 24  # characters in a line of a box
-_LONGEST_LABEL = 8 * _LINE  # characters of a node's label, in its own box
-_FONT_SIZE = 12
+_LINE = 14  # characters in a line of a box
+_LONGEST_LABEL = 200  # characters of a node's label, in its own box
+_FONT_SIZE = 11
 _GREY = "#d9d9d9"
 _PALETTE = qualitative.Pastel[:-1]
 _CLOUD_BUTTONS = "sendChartToCloud", "sendDataToCloud", "editInChartStudio"
@@ -65,8 +65,7 @@ def _escape(text: str) -> str:
 
 
 def _wrap(text: str) -> str:
-    lines = textwrap.wrap(text, _LINE, drop_whitespace=False) if len(text) > _LINE else [text]
-    return "<br>".join(map(_escape, lines))
+    return "<br>".join(map(_escape, textwrap.wrap(text, _LINE) if len(text) > _LINE else [text]))
 
 
 class _Layout:
@@ -94,7 +93,8 @@ class _Layout:
             else:
                 box = self.boxes[at]
                 text = f"{box.text}<br><i>{contents.note}</i>"
-                self.boxes[at] = box._replace(text=text, hover=f"{box.hover}<br>{contents.note}")
+                hover = f"{box.hover}<br>{contents.note.rpartition('<br>')[2]}"
+                self.boxes[at] = box._replace(text=text, hover=hover)
                 self.has_closed = True
 
     def _read_tier(self, level: int) -> _Tier:
@@ -115,7 +115,7 @@ class _Layout:
         for at, item in enumerate(items[:_MOST_PARTS]):
             if level is None:
                 label = _cut(self._label(item), _LONGEST_LABEL)
-                line = _escape(_cut(label, 2 * _LINE))
+                line = _escape(_cut(label, 4 * _LINE))
                 self.boxes.append(_Box(box, line, _wrap(label), 1, "", colour or _PALETTE[0]))
             else:
                 self._add_community(box, level, item, colour or _PALETTE[at % len(_PALETTE)], named)
@@ -139,18 +139,19 @@ class _Layout:
             named = members[1 : _NAMED + 1]
         id_ = self._nested.ids[level][community]
         if size > 1:
-            note = f"Closed: {plural(size, 'node')}, id {id_}<br>explore(community={id_})"
+            note = f"Closed: id {id_}<br>{plural(size, 'node')}<br>explore(community={id_})"
             contents = _Contents(None, members, colour, named, note)
             if not tier.is_final[community]:
                 parts = np.flatnonzero(self._tier(level + 1).parents == community).tolist()
                 contents = contents._replace(level=level + 1, items=parts)
             heapq.heappush(self._closed, (-size, len(self.boxes), contents))
-        names = [_cut(self._label(vertex), _LINE - 1) for vertex in named]
+        names = [_cut(self._label(vertex), 2 * _LINE) for vertex in named]
         name = ", ".join(names + ["…"] * (size > len(named)))
         share = tier.shares[community]
         stays = "no edges" if np.isnan(share) else f"{share:.0%} of its weight stays inside"
         hover = f"{plural(size, 'node')}<br>{stays}<br>id {id_}"
-        self.boxes.append(_Box(parent, _escape(name), _wrap(name), size, hover, colour))
+        text = "<br>".join(map(_wrap, names))
+        self.boxes.append(_Box(parent, _escape(name), text, size, hover, colour))
 
 
 def draw_treemap(
@@ -159,6 +160,8 @@ def draw_treemap(
     """Draw all levels; or from the `root`, a level and a community of it, down."""
     layout = _Layout(nodes, nested, root)
     parents, labels, texts, sizes, hovers, colours = zip(*layout.boxes, strict=True)
+    is_small = sizes[0] <= 500
+    has_short_names = np.median([len(str(node)) for node in nodes[:500]] or [0]) <= _LINE
     treemap = graph_objects.Treemap(
         ids=[f"b{box}" for box in range(len(parents))],
         parents=[f"b{parent}" if parent >= 0 else "" for parent in parents],
@@ -169,8 +172,8 @@ def draw_treemap(
         hovertext=hovers,
         hovertemplate="<b>%{label}</b><br>%{hovertext}<extra></extra>",
         marker={"colors": colours, "line": {"color": "white", "width": 1}},
-        maxdepth=3 if sizes[0] <= 500 else 2,
-        pathbar={"visible": True},
+        maxdepth=3 if is_small and has_short_names else 2,
+        pathbar={"visible": True, "thickness": 26},
         sort=False,
         textinfo="text",
         textfont={"size": _FONT_SIZE},
@@ -182,7 +185,7 @@ def draw_treemap(
         treemap,
         {
             "title": {"text": title, "font": {"size": 13}},
-            "margin": {"t": 90, "l": 8, "r": 8, "b": 8},
+            "margin": {"t": 110, "l": 8, "r": 8, "b": 8},
             # Text that does not fit its box is hidden until a click enlarges that, and not shrunk.
             "uniformtext": {"minsize": _FONT_SIZE, "mode": "hide"},
             "modebar": {"remove": _CLOUD_BUTTONS},  # These graphs are often private.

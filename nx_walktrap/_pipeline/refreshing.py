@@ -16,7 +16,7 @@ from nx_walktrap._core.refining.update import Update
 from nx_walktrap._partitions.labels import rank
 from nx_walktrap._partitions.nested import Nested, add_up_ends, weight_unit
 from nx_walktrap._partitions.quotient import quotient
-from nx_walktrap._partitions.sizes import find_leader, join_small
+from nx_walktrap._partitions.sizes import find_leader, gather_small, join_small
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
 from .request import Request
@@ -98,6 +98,8 @@ class Past:
         labels = rank(self._join_grown(some, scaled, labels, origin, is_touched, level, limits))
         if cut.min_size > 1:
             labels = join_small(scaled, labels, cut.min_size, limits.most, limits.resolution)
+        if cut.min_size > 1 and may_be_apart:
+            labels = gather_small(parents[is_due], labels, cut.min_size)
         parts = parents.copy()
         parts[is_due] = parents.max() + 1 + labels
         return rank(parts)

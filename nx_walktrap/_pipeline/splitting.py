@@ -12,7 +12,7 @@ from nx_walktrap._cuts.components import Components
 from nx_walktrap._cuts.nesting import even_count
 from nx_walktrap._cuts.subtrees import label_vertices
 from nx_walktrap._partitions.labels import rank
-from nx_walktrap._partitions.sizes import join_small
+from nx_walktrap._partitions.sizes import gather_small, join_small
 from nx_walktrap._runtime.arrays import Array, Longs
 
 from .request import Request
@@ -65,17 +65,18 @@ class Splitter:
         self._place[chosen] = components.order.start[:n]
         gains = count * (tree.inside - count * tree.expected)[1 + components.steps]
         kept, _ = components.best(-components.to_come(gains), _LEAST_MODULARITY)
-        least = cut.min_size
         if cut.refine:
             limits = Limits(float(count), n, keeps_count=False)
-            resources = self._request.resources
-            parts = rank(
-                Refinement(edges, tree.merges, kept, limits, resources, cut.refine == "nodes").run()
+            is_nodes_only = cut.refine == "nodes"
+            job = Refinement(
+                edges, tree.merges, kept, limits, self._request.resources, is_nodes_only
             )
-            least = max(least, 2)
+            parts = rank(job.run())
         else:
             parts = label_vertices(n, tree.merges, kept)
-        return join_small(edges, parts, least, n, count) if least > 1 else parts
+        least = max(cut.min_size, 2)
+        # What is still small has no neighbour: its community is an even part of an earlier run.
+        return gather_small(labels, join_small(edges, parts, least, n, count), least)
 
     def _even_parts(self, labels: Longs, chosen: Array) -> Longs:
         order = np.lexsort((self._place[chosen], labels))

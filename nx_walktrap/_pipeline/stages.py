@@ -24,12 +24,15 @@ from nx_walktrap._results.dendrogram import (
     hopeful_merges,
     kept_merges,
     ties_of,
-    warn_of_cut,
+    warn_of_no_evidence,
 )
 from nx_walktrap._runtime.arrays import Array, Longs
 from nx_walktrap._runtime.warnings import warn
 
 from .request import Request
+
+_GIANT = 0.9  # of the nodes that have neighbours: so many in one community are nearly all
+_NO_GIANT = 0.8  # of that giant, for the largest community of the best cut
 
 
 class Clustering(NamedTuple):
@@ -76,11 +79,31 @@ def grow(nodes: Sequence[Any], edges: Edges, request: Request) -> Dendrogram:
     return as_dendrogram(nodes, grow_tree(edges, request.recipe, request.resources))
 
 
-def communities(tree: Dendrogram, edges: Edges, request: Request) -> Longs:
-    """Do as `partition`, and warn if that is unlikely to be what the caller wanted."""
-    labels = partition(tree, edges, request)
-    warn_of_cut(tree, request.cut, labels)
+def communities(tree: Dendrogram, edges: Edges | None, request: Request) -> Longs:
+    """Do as `partition`, and warn if that is unlikely to be what the caller wanted.
+
+    `edges` may be None unless the cut `needs_graph`.
+    """
+    labels = partition(tree, edges, request) if edges else cut_labels(tree, request.cut)
+    warn_of_no_evidence(tree, request.cut, labels)
+    _warn_of_a_giant(tree, request.cut, labels)
     return labels
+
+
+def _warn_of_a_giant(tree: Dendrogram, cut: Cut, labels: Longs) -> None:
+    n = len(labels)
+    if (cut.n_communities or 0) <= n - len(tree.merges) or tree.method == "balanced":
+        return
+    largest = int(np.bincount(labels).max())
+    if largest <= _GIANT * np.count_nonzero(tree.merges < n):
+        return
+    best = int(np.bincount(cut_labels(tree, Cut())).max())
+    if best < _NO_GIANT * largest:
+        warn(
+            f"of these {cut.n_communities:,} communities, one has {largest:,} of the {n:,} nodes, "
+            f"while the largest of the best cut has {best:,}: the top of this tree only sheds "
+            'small groups. Grow it with method="balanced", which is good at every level'
+        )
 
 
 def partition(tree: Dendrogram, edges: Edges, request: Request) -> Longs:
@@ -101,7 +124,7 @@ def partition(tree: Dendrogram, edges: Edges, request: Request) -> Longs:
     elif cut.max_size:
         labels = label_vertices(edges.n, tree.merges, kept)
     else:  # Weak communities may show only once nodes have moved.
-        labels = keep_what_saves(edges, refine(hopeful_merges(tree)), *ties_of(tree))
+        labels = keep_what_saves(edges, refine(hopeful_merges(tree)), ties_of(tree))
     if cut.min_size > 1 and edges.n:
         labels = rank(join_small(edges, labels, cut.min_size, limits.most, cut.resolution))
     return labels

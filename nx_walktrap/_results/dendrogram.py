@@ -13,7 +13,7 @@ from nx_walktrap._arguments.keywords import checks_keywords
 from nx_walktrap._arguments.options import Criterion
 from nx_walktrap._core.records import Edges, Recipe, Tree
 from nx_walktrap._cuts import criteria
-from nx_walktrap._cuts.description import Description, describe
+from nx_walktrap._cuts.description import Description, Ties, describe
 from nx_walktrap._cuts.edges import modularity_terms
 from nx_walktrap._cuts.subtrees import label_vertices, within_size
 from nx_walktrap._partitions.labels import as_sets
@@ -33,11 +33,9 @@ if TYPE_CHECKING:
     from nx_walktrap._core.steps import Continuous, Series
 
 # A pickle holds the nodes, these arrays of `Tree`, and the fields of `Recipe`. Format 1 has none of
-# the recipe, and format 2 not its seed; both lack the last two arrays.
-ARRAYS = ("merges", "delta_sigma", "inside", "expected", "strengths", "ends")
+# the recipe, and format 2 not its seed; both lack the ties.
+ARRAYS = ("merges", "delta_sigma", "inside", "expected", *Ties._fields)
 _GAIN_FROM_MOVES = 1.5  # about the factor by which moving nodes raises what a weak level saves
-_GIANT = 0.9  # of the nodes that have edges: so many in one community are nearly all
-_NO_GIANT = 0.6  # of that giant, for the largest community of the best cut
 
 
 class Dendrogram(Record):
@@ -54,12 +52,17 @@ class Dendrogram(Record):
         The ids joined by each merge, the smaller first. Merge i makes id n + i.
     delta_sigma : ndarray
         The cost of each merge: the paper's rise in sigma, with its 1/n. It scales inversely with
-        the weights; beyond the range of floats, only its proportions are kept.
+        the weights; beyond the range of floats, only its proportions are kept. That of a balanced
+        tree has no unit.
     modularities : ndarray
         Of each level, from single nodes on, as ``nx.community.modularity`` gives it for the
         undirected graph; 0 if there is no weight.
     eta : ndarray
         The paper's increase ratio, ``delta_sigma[i] / delta_sigma[i - 1]``. The first is NaN.
+    evidence : float or None
+        How many bits the best cut saves in describing the graph, over its components alone. It is
+        0 for a random graph, whatever its modularity. None in a tree that version 0.3 or earlier
+        pickled.
     steps : int, Continuous, Series or None
         The walk that built the tree; after ``steps="auto"``, the length that was chosen. None in
         a tree that version 0.2 or earlier pickled.
@@ -84,11 +87,10 @@ class Dendrogram(Record):
     __module__ = "nx_walktrap"
     __slots__ = (
         "_description",
-        "_ends",
         "_expected",
         "_inside",
         "_recipe",
-        "_strengths",
+        "_ties",
         "delta_sigma",
         "eta",
         "merges",
@@ -109,22 +111,14 @@ class Dendrogram(Record):
     method: str | None
     _inside: Floats
     _expected: Floats
-    _strengths: Floats | None
-    _ends: Floats | None
+    _ties: Ties | None
     _description: Description | None  # once it has been asked for
     _recipe: dict[str, Any]  # None for what an earlier format lacks
 
     def __getstate__(self) -> dict[str, Any]:
-        arrays = (
-            self.merges,
-            self.delta_sigma,
-            self._inside,
-            self._expected,
-            self._strengths,
-            self._ends,
-        )
+        arrays = (self.merges, self.delta_sigma, self._inside, self._expected, *(self._ties or ()))
         state = {"format": self._FORMAT, "nodes": self.nodes}
-        return state | dict(zip(ARRAYS, arrays, strict=True)) | self._recipe
+        return state | dict(zip(ARRAYS, arrays, strict=False)) | self._recipe
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._check_format(state)
@@ -139,8 +133,7 @@ class Dendrogram(Record):
             method=recipe["method"],
             _inside=state["inside"],
             _expected=state["expected"],
-            _strengths=state.get("strengths"),
-            _ends=state.get("ends"),
+            _ties=Ties(*(state[name] for name in Ties._fields)) if "links" in state else None,
             _recipe=recipe,
             _description=None,
         )
@@ -148,7 +141,7 @@ class Dendrogram(Record):
     @property
     def evidence(self) -> float | None:
         """The bits that the best cut saves in describing the graph; 0 if none saves any."""
-        return None if self._strengths is None else _description(self).bits
+        return None if self._ties is None else _description(self).bits
 
     def __repr__(self) -> str:
         n = len(self.nodes)
@@ -422,7 +415,7 @@ class Dendrogram(Record):
         """
         cut = read_cut(locals())
         kept = kept_merges(self, cut)
-        warn_of_cut(self, cut, label_vertices(len(self.nodes), self.merges, kept))
+        warn_of_no_evidence(self, cut, label_vertices(len(self.nodes), self.merges, kept))
         max_leaves = as_integer(max_leaves, "max_leaves", "an integer of 2 or more", 2)
         with needs("plot", "matplotlib", "plot"):
             from nx_walktrap._pictures.plot import plot_tree
@@ -449,58 +442,44 @@ def kept_merges(tree: Dendrogram, cut: Cut) -> Array:
     return within_size(n, merges, kept, cut.max_size)
 
 
-def ties_of(tree: Dendrogram) -> tuple[Floats, Floats]:
-    """Return `Tree.strengths` and `Tree.ends`, which a description length needs."""
-    if tree._strengths is None or tree._ends is None:
+def ties_of(tree: Dendrogram) -> Ties:
+    """Return what a description length needs."""
+    if tree._ties is None:
         raise ValueError(
             'criterion="description_length" needs the number of edges, which a tree from version '
             "0.3 or earlier does not hold: call walktrap_dendrogram again"
         )
-    return tree._strengths, tree._ends
+    return tree._ties
 
 
 def _description(tree: Dendrogram) -> Description:
-    description = tree._description or describe(tree.merges, tree._inside, *ties_of(tree))
+    description = tree._description or describe(tree.merges, tree._inside, ties_of(tree))
     tree._set(_description=description)
     return description
 
 
 def hopeful_merges(tree: Dendrogram) -> Array:
     """Mark the merges of a level that may save bits once nodes have moved, if none does before."""
-    strengths, ends = ties_of(tree)
-    return describe(tree.merges, tree._inside, strengths, _GAIN_FROM_MOVES * ends).kept
-
-
-def warn_of_cut(tree: Dendrogram, cut: Cut, labels: Longs) -> None:
-    """Warn of a cut that found nothing, or that is one giant and dust although the best is not."""
-    n = len(labels)
-    components = n - len(tree.merges)
-    if cut.criterion == "description_length" and not tree.evidence and len(tree.merges):
-        if cut.max_size or labels.max() < components:
-            warn(
-                "no cut of the tree describes the graph in fewer bits than none, so there is no "
-                "evidence of communities, and the connected components are taken. The test is "
-                'cautious on small graphs; criterion="modularity" cuts in any case'
-            )
-    elif (cut.n_communities or 0) > components and tree.method != "balanced":
-        joined = n - np.count_nonzero(tree._strengths == 0) if tree._strengths is not None else n
-        largest = int(np.bincount(labels).max())
-        if largest > _GIANT * joined:
-            best = int(np.bincount(cut_labels(tree, Cut())).max())
-            if best < largest * _NO_GIANT:
-                warn(
-                    f"of these {cut.n_communities:,} communities, one has {largest:,} of the {n:,} "
-                    f"nodes, while the largest of the best cut has {best:,}: the top of this tree "
-                    'only sheds small groups. Grow it with method="balanced", which is good at '
-                    "every level"
-                )
+    return describe(tree.merges, tree._inside, ties_of(tree), _GAIN_FROM_MOVES).kept
 
 
 def checked_labels(tree: Dendrogram, cut: Cut) -> Longs:
     """Do as `cut_labels`, for a cut that the caller asked for."""
     labels = cut_labels(tree, cut)
-    warn_of_cut(tree, cut, labels)
+    warn_of_no_evidence(tree, cut, labels)
     return labels
+
+
+def warn_of_no_evidence(tree: Dendrogram, cut: Cut, labels: Longs) -> None:
+    """Warn if a cut by description length found nothing, not even after moving nodes."""
+    if cut.criterion != "description_length" or tree.evidence or not len(tree.merges):
+        return
+    if cut.max_size or labels.max() < len(labels) - len(tree.merges):
+        warn(
+            "no cut of the tree describes the graph in fewer bits than none, so there is no "
+            "evidence of communities, and the connected components are taken. The test is "
+            'cautious on small graphs; criterion="modularity" cuts in any case'
+        )
 
 
 def cut_labels(tree: Dendrogram, cut: Cut) -> Longs:

@@ -167,7 +167,12 @@ def test_an_estimator_of_format_1_says_to_fit_again_and_one_of_format_2_predicts
     assert old.get_params()["metric"] == "euclidean"
     with pytest.raises(NotFittedError, match="call fit again"):
         old.predict(POINTS)
-    assert new.predict([[1.5], [20]]).tolist() == [1, 0]
+    assert (new.predict([[1.5], [20]]).tolist(), new.search) == ([1, 0], "exact")
+
+
+def test_an_estimator_of_format_3_keeps_its_search():
+    model = pickle.loads((DATA / "estimator_format_3.pickle").read_bytes())
+    assert (model.predict([[1.5], [20]]).tolist(), model.search) == ([1, 0], "approximate")
 
 
 @pytest.mark.parametrize(

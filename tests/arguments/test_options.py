@@ -22,7 +22,11 @@ GRAPH = as_igraph(6, BARBELL)
     [
         *(({"steps": bad}, ValueError, "steps must be .* 1 to 10,000") for bad in (0, -1, 10_001)),
         *(({"steps": bad}, TypeError, "steps must be .* 1 to") for bad in (2.5, None, True, "4")),
-        ({"method": "fast"}, ValueError, "'exact', 'spectral', 'sketch', 'sample', not 'fast'"),
+        (
+            {"method": "fast"},
+            ValueError,
+            "'balanced', 'exact', 'spectral', 'sketch', 'sample', not 'fast'",
+        ),
         ({"n_jobs": 0}, ValueError, "n_jobs must be"),
         ({"n_jobs": 1.5}, TypeError, "n_jobs must be"),
         *(({"max_memory": bad}, ValueError, '"2GB"') for bad in ("lots", "0GB", "-1GB", 0, np.nan)),

@@ -31,7 +31,7 @@ def test_they_are_a_cut_of_the_union_of_nearest_neighbours_and_survive_a_file(ad
     labels = walktrap_dendrogram(arcs.maximum(arcs.T)).labels(24)
     assert adata.obs["metacell"].tolist() == found.obs_names[labels].tolist()
     assert found.var.equals(adata.var)
-    assert list(found.obs) == ["size", "kind", "kind_purity"]
+    assert list(found.obs) == ["size", "kind", "kind_purity", "depth"]
     shares = pd.crosstab(labels, adata.obs["kind"].to_numpy(), normalize="index")[["T", "B"]]
     assert found.obs["size"].tolist() == np.bincount(labels).tolist()
     assert found.obs["kind"].tolist() == shares.idxmax(axis=1).tolist()

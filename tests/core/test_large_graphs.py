@@ -29,13 +29,20 @@ def test_a_sketched_tree(shape):
     large_shapes.check(large_shapes.make(shape, 60_000, True), 0.3, method="sketch", seed=0)
 
 
+@every_shape
+def test_a_balanced_tree(shape):
+    large_shapes.check(
+        large_shapes.make(shape, 100_000, True), None, method="balanced", steps="auto"
+    )
+
+
 def test_kernels_stay_within_their_arrays(tmp_path):
     """`WALKTRAP_BOUNDS=all` adds every shape to the quick ones."""
     shapes = ["two hubs", "pieces"]
     if os.environ.get("WALKTRAP_BOUNDS") == "all":
         shapes = list(large_shapes.SHAPES)
     code = f"""
-        import large_shapes, numba, numpy as np, pytest
+        import large_shapes, numba, numpy as np, nx_walktrap, pytest
         from nx_walktrap._runtime.lanes import load
         with pytest.raises(IndexError):
             numba.njit(lambda values: load(values, 3))(np.zeros(3))
@@ -44,6 +51,9 @@ def test_kernels_stay_within_their_arrays(tmp_path):
             large_shapes.check(matrix)
             large_shapes.check(matrix, max_memory="90MB")
             large_shapes.check(matrix, None, method="sketch", seed=0)
+            large_shapes.check(matrix, None, method="balanced")
+        points = np.random.default_rng(0).normal(size=(20_000, 9)).round(1)
+        nx_walktrap.shared_neighbor_graph(points, search="approximate")
         print("within")
     """
     tests = Path(large_shapes.__file__).parent

@@ -23,6 +23,8 @@ def assert_plain_is_compiled(call):
     assert_same_tree(plain, compiled)
     np.testing.assert_allclose(plain.modularities, compiled.modularities, atol=1e-12)
     assert plain.communities() == compiled.communities()
+    for one, other in zip(plain._ties, compiled._ties, strict=True):
+        np.testing.assert_allclose(one, other, atol=1e-12)
 
 
 @settings(max_examples=300)

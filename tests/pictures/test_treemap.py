@@ -1,16 +1,19 @@
 """The page that `Levels.explore` writes, in a real browser."""
 
 import os
+import re
 import shutil
+from unittest import mock
 
 import graphs
 import networkx as nx
 import pytest
 
 from nx_walktrap import walktrap_levels
+from nx_walktrap._pictures import treemap
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-MARKUP = "<b>x</b></script>$y$&amp;"
+MARKUP = "<b></script>$y$&amp;"
 
 
 @pytest.fixture
@@ -50,11 +53,14 @@ def test_a_click_opens_a_community_and_the_bar_leads_back(page, tmp_path):
 
     box = page.locator("g.slice text", has_text=communities[0]).bounding_box()
     page.mouse.move(box["x"] + 5, box["y"] + 5)
-    assert "6 nodes94% of its weight stays inside" in page.locator(".hovertext").text_content()
+    assert "6 nodes94% of its weight stays insideid 0" in page.locator(".hovertext").text_content()
     page.mouse.click(box["x"] + 5, box["y"] + 5)
     wait_for_boxes(page, [communities[0], *list(names.values())[:6]])
     page.locator("g.pathbar path").first.click(force=True)
     wait_for_boxes(page, everything)
+    buttons = page.eval_on_selector_all(".modebar-btn", "all => all.map(one => one.dataset.title)")
+    assert buttons
+    assert not [each for each in buttons if re.search("share|cloud|studio", each, re.IGNORECASE)]
     assert requests == [(tmp_path / "levels.html").as_uri()]
 
 
@@ -64,7 +70,7 @@ def test_a_large_graph_is_folded_and_says_so():
     ).explore()
     boxes = figure.data[0]
     assert len(boxes.ids) <= 8000
-    assert "too small to see are folded" in figure.layout.title.text
+    assert "a box that is closed says which call opens it" in figure.layout.title.text
     assert (
         sum(
             size for size, parent in zip(boxes.values, boxes.parents, strict=True) if parent == "b0"
@@ -72,3 +78,38 @@ def test_a_large_graph_is_folded_and_says_so():
         == 40_000
     )
     assert len(figure.to_html()) < 10**7
+
+
+def visible_texts(page):
+    """Give each text that can be seen, with the factor by which it was shrunk."""
+    script = (
+        """all => all.map(one => [one.textContent, one.getCTM().a]).filter(([_, a]) => a > 0)"""
+    )
+    page.wait_for_function("!document.querySelector('.js-plotly-plot')._transitioning")
+    return dict(page.eval_on_selector_all("g.slice text", script))
+
+
+def test_a_closed_box_names_its_call_and_long_names_do_not_shrink(page, tmp_path):
+    G = nx.relabel_nodes(nx.ring_of_cliques(3, 9), lambda node: f"{node} has a long name " * 4)
+    levels = walktrap_levels(G)
+    with mock.patch.object(treemap, "_MOST_BOXES", 5):
+        levels.explore().write_html(tmp_path / "closed.html")
+    page.goto((tmp_path / "closed.html").as_uri())
+    page.wait_for_selector("g.slice text")
+    page.mouse.click(200, 400)
+    page.wait_for_function("document.querySelectorAll('g.slice').length == 1")
+    (text,) = visible_texts(page)
+    assert text.endswith("Closed: id 09 nodesexplore(community=0)")
+
+    levels.explore(community=0).write_html(tmp_path / "open.html")
+    page.goto((tmp_path / "open.html").as_uri())
+    page.wait_for_selector("g.slice text")
+    assert list(visible_texts(page).values()) == [1] * 10
+
+
+def test_no_part_is_named_as_its_parent():
+    boxes = walktrap_levels(nx.barabasi_albert_graph(800, 2, seed=0)).explore().data[0]
+    label = dict(zip(boxes.ids, boxes.labels, strict=True))
+    assert all(
+        label.get(parent) != own for own, parent in zip(boxes.labels, boxes.parents, strict=True)
+    )

@@ -1,11 +1,15 @@
+import json
 import math
 import pickle
+import sqlite3
+from contextlib import closing
 from itertools import pairwise
 
 import graphs
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -30,11 +34,12 @@ def test_levels_are_nested_partitions_down_to_the_leaf_size(graph, leaf_size, op
     levels = walktrap_levels(G, leaf_size=leaf_size, **options)
     partitions = levels.partitions
     assert partitions[0] == walktrap_communities(G, **options)
-    assert max(map(len, partitions[-1])) <= leaf_size
+    most = max(leaf_size, 2 * options.get("min_size", 1) - 1)  # A smaller one cannot be split.
+    assert max(map(len, partitions[-1])) <= most
     for coarse, fine in pairwise(partitions):
         assert nx.community.is_partition(G, fine)
         assert all(any(part <= whole for whole in coarse) for part in fine)
-        assert all((whole in fine) == (len(whole) <= leaf_size) for whole in coarse)
+        assert all((whole in fine) == (len(whole) <= most) for whole in coarse)
 
     rows = pd.DataFrame(levels.rows())
     assert (
@@ -138,10 +143,11 @@ def test_it_is_immutable_and_a_stored_pickle_opens_whole():
     for each in (
         pickle.loads(pickle.dumps(levels)),
         pickle.loads((DATA / "levels_format_1.pickle").read_bytes()),
+        pickle.loads((DATA / "levels_format_2.pickle").read_bytes()),
     ):
         assert (each.partitions, each.rows()) == (levels.partitions, levels.rows())
         assert nx.utils.graphs_equal(each.graph(1), levels.graph(1))
-        assert each.explore() == levels.explore()
+        assert (each.explore(), each.table()) == (levels.explore(), levels.table())
         with pytest.raises(AttributeError, match="immutable"):
             each.partitions = []
 
@@ -151,3 +157,34 @@ def test_a_bad_leaf_size_or_level_is_refused():
         walktrap_levels(MISERABLES, leaf_size=0)
     with pytest.raises(ValueError, match="level must be from 0 to"):
         walktrap_levels(MISERABLES).graph(99)
+
+
+def test_one_kind_of_id_serves_every_method():
+    levels = walktrap_levels(MISERABLES)
+    for row in levels.table():
+        ids, H = levels.membership(row["level"]), levels.graph(row["level"])
+        members = {node for node in MISERABLES if ids[node] == row["community"]}
+        (place,) = (at for at, id_ in H.nodes(data="id") if id_ == row["community"])
+        assert levels.partitions[row["level"]][place] == members >= set(row["hubs"])
+        inside = 2 * MISERABLES.subgraph(members).size("weight")
+        assert row["inside"] == pytest.approx(inside / nx.volume(MISERABLES, members, "weight"))
+        assert levels.explore(community=row["community"]).data[0].values[0] == row["size"]
+    with pytest.raises(ValueError, match="the id of a community"):
+        levels.explore(community=len(levels.table()))
+
+
+def test_the_table_goes_to_polars_and_sqlite_and_the_levels_to_gexf(tmp_path):
+    G = nx.ring_of_cliques(12, 12)
+    levels = walktrap_levels(G)
+    table = pl.DataFrame(levels.table())
+    assert table.to_dicts() == levels.table()
+    assert pl.DataFrame(levels.rows(), infer_schema_length=None).to_dicts() == levels.rows()
+    with closing(sqlite3.connect(":memory:")) as database:
+        frame = pd.DataFrame(levels.table())
+        frame.assign(hubs=frame["hubs"].map(json.dumps)).to_sql("communities", database)
+        assert database.execute("select sum(size) from communities where is_final").fetchone() == (
+            144,
+        )
+    nx.set_node_attributes(G, levels.membership(-1), "leaf")
+    nx.write_gexf(G, tmp_path / "levels.gexf")
+    assert dict(nx.read_gexf(tmp_path / "levels.gexf", int).nodes("leaf")) == levels.membership(-1)

@@ -48,10 +48,6 @@ def _balanced_columns(n: int, m: int) -> int:
 
 
 METHODS = {
-    "exact": Method("unused", None),
-    "spectral": Method("optional", lambda n, m: 0, exact_up_to=SMALL),
-    "sketch": Method("drawn", _sketch_columns),
-    "sample": Method("drawn", lambda n, m: _SAMPLES),
     "balanced": Method(
         "unused",
         _balanced_columns,
@@ -59,6 +55,10 @@ METHODS = {
         whole="nx_walktrap._core.methods.balanced_whole",
         tries_itself=True,
     ),
+    "exact": Method("unused", None),
+    "spectral": Method("optional", lambda n, m: 0, exact_up_to=SMALL),
+    "sketch": Method("drawn", _sketch_columns),
+    "sample": Method("drawn", lambda n, m: _SAMPLES),
 }
 
 

@@ -65,4 +65,7 @@ def _remedy(survey: Survey) -> str:
     is_smooth = degree >= LONG_ROWS and problem.walk.steps > 2 and survey.reach(2) < degree**2 / 4
     if is_smooth and problem.recipe.method == "exact":
         return 'method="spectral" should find the same clusters much sooner'
-    return 'method="sketch" finds an approximate tree much sooner'
+    return (
+        'method="sketch" finds an approximate tree much sooner; so does method="balanced", whose '
+        "tree is not igraph's, but mostly has better communities"
+    )

@@ -66,6 +66,7 @@ class Update(compiling.Job):
         mover = Mover(module, n, self._limits)
         is_home = self._former != NOWHERE
         label = renumber(np.where(is_home, self._former, self._former.max() + 1 + np.arange(n)))
+        was_alone = (np.bincount(label)[label] == 1) & ~self._is_touched
         label, is_home = self._detach(mover, level, label, is_home)
         mover.move(level, label, is_pinned=is_home)
 
@@ -78,12 +79,14 @@ class Update(compiling.Job):
 
         for _ in range(_ROUNDS):
             label, is_home = self._detach(mover, level, label, is_home)
-            stays = np.bincount(label, is_home) > 0
+            # A community that has shrunk to one node is loose too.
+            stays = np.bincount(label, is_home & (was_alone | (np.bincount(label)[label] > 1))) > 0
             moved = np.arange(len(stays), dtype=np.int32)
             if not stays.all():
                 mover.move(mover.contract(level, label), moved, is_pinned=stays)
             if (moved == np.arange(len(stays))).all():
                 return label, is_home
+            is_home &= moved[label] == label
             label = moved[label]
         return self._detach(mover, level, label, is_home)
 

@@ -1,0 +1,47 @@
+"""Ward's method in sweeps, against the loop that takes one pair at a time."""
+
+import graphs
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.metrics import adjusted_rand_score
+from support import core_tree
+
+from nx_walktrap import Walktrap, walktrap_dendrogram
+from nx_walktrap._readers import read
+
+METHODS = [{"method": "balanced"}, {"method": "sketch", "seed": 0, "samples": 64}]
+
+
+@pytest.mark.parametrize("options", METHODS)
+def test_the_tree_is_about_the_strict_one(options):
+    matrix = graphs.planted(10_000, 50, 8, 1).to_matrix()
+    tree, strict = (walktrap_dendrogram(matrix, strict=s, **options) for s in (False, True))
+    # The costs of any tree add up to the variance of its vectors.
+    assert tree.delta_sigma.sum() == pytest.approx(strict.delta_sigma.sum(), rel=1e-4)
+    assert tree.modularities.max() == pytest.approx(strict.modularities.max(), abs=0.01)
+    assert adjusted_rand_score(tree.labels(), strict.labels()) > 0.9
+
+
+def hubs(shape, n):
+    rng, leaves = np.random.default_rng(0), np.arange(n)
+    weights, tails, heads = {
+        "star": (rng.uniform(0.5, 2, n), 0 * leaves, 1 + leaves),
+        "wide star": (10 ** rng.uniform(-6, 6, n), 0 * leaves, 1 + leaves),
+        "two hubs": (np.ones(n), leaves % 2, 2 + leaves // 2),
+    }[shape]
+    return sparse.csr_array((weights, (tails, heads)), (heads.max() + 1,) * 2)
+
+
+@pytest.mark.parametrize("options", METHODS)
+@pytest.mark.parametrize("shape", ["star", "wide star", "two hubs"])
+def test_a_hub_takes_a_few_distances_for_each_edge(shape, options):
+    edges = read(hubs(shape, 200_000), "weight")[1]
+    tree = core_tree(edges, **options)
+    assert len(tree.merges) == edges.n - 1
+    assert tree.distances < 30 * len(edges.tails)
+
+
+def test_a_hundred_thousand_equal_points_are_clustered():
+    model = Walktrap(affinity="nearest_neighbors", method="balanced", steps="auto")
+    assert len(model.fit(np.ones((100_000, 5))).dendrogram_.merges) == 99_999
