@@ -108,9 +108,9 @@ def metacells(
     Notes
     -----
     This is the method of the R package SuperCell: the union of each cell's nearest neighbours,
-    unweighted, is clustered by Walktrap, and the tree is cut at a fixed count. Its
-    metacells can be very uneven. ``method="balanced"`` gives even ones, and on many cells is far
-    quicker. Memory is linear in the cells.
+    unweighted, is clustered by Walktrap, and the tree is cut at a fixed count. Its metacells can
+    be very uneven. ``method="balanced"`` gives even ones, is far quicker on many cells, and takes
+    memory linear in them.
 
     {references}
 
@@ -160,12 +160,8 @@ def metacells(
             result.obsm[name] = result.obsm[name].to_numpy()
     elif obsp is None and not name:
         result.obsm["X_mean"] = for_anndata(mean_rows(lookup.representation(adata, "X"), labels))
-    others: dict[str, Any] = {
-        "gamma": gamma,
-        "groupby": groupby,
-        "layer": layer,
-        "use_raw": use_raw or None,
-    }
+    others: dict[str, Any] = {"gamma": gamma, "groupby": groupby}
+    others |= {"layer": layer, "use_raw": use_raw or None}
     others |= {"steps": steps, "max_size": max_size, "method": request.recipe.method}
     parameters = storable(source | others)
     result.uns[key_added] = {"params": dict(parameters)}

@@ -21,6 +21,7 @@ from . import kept
 
 _MOST_LOST = 0.25  # of the edges of `obsp`, to `groupby`, without a warning
 _ABSURD = 25  # times gamma: the size of a metacell that is a cluster
+_NO_SEARCH = False, 4, "euclidean"  # how version 0.3 marked a finished graph in a fingerprint
 _WITHOUT_OBSP = "leave out obsp, so that neighbours are sought within each group"
 
 
@@ -42,7 +43,8 @@ def forest_of_points(
             matrix = nearest_neighbors(search.lists(take(points, cells), k + 1))
             yield read(matrix, None, request.resources.max_memory)[1]
 
-    # The marks keep the fingerprints of version 0.3, but for its search across the groups.
+    # Without marks this is the fingerprint of version 0.3, so its trees are reused. Those that it
+    # grew for groups are not, since it searched across them.
     marks = ["within groups"] * bool(groups.any()) + ["approximate"] * (not search.is_exact)
     key = kept.fingerprint(points, [groups], (True, k, search.metric), request, *marks)
     merges = _kept_or_grown({} if callable(search.metric) else uns, key, graphs(), groups, request)
@@ -63,7 +65,7 @@ def forest_of_matrix(uns: Any, matrix: Any, groups: Longs, request: Request) -> 
             )
         yield from graphs_within(inner, groups)
 
-    key = kept.fingerprint(matrix, [groups], (False, 4, "euclidean"), request)
+    key = kept.fingerprint(matrix, [groups], _NO_SEARCH, request)
     remedy = _WITHOUT_OBSP if groups.any() else "join them with more neighbours"
     return Forest(_kept_or_grown(uns, key, graphs(), groups, request), key, remedy)
 

@@ -26,6 +26,10 @@ _USUAL = 4  # wins a tie
 _SMALL_VERTICES = 3000
 _SMALL_ENTRIES = 40_000_000
 _BLURRED = 1e-14  # A squared distance below this share of the stationary vector's is near rounding.
+# A hasty climb goes on after a gain of so much modularity, or of this share of its distance to 1.
+_LEAST_GAIN = 0.02
+_LEAST_SHARE = 1 / 12
+_SPARSE_DEGREE = 8  # Below this mean degree, long walks are mostly the better.
 
 
 class _Climb(NamedTuple):
@@ -37,13 +41,13 @@ class _Climb(NamedTuple):
 
 def _own_climb(edges: Edges) -> _Climb:
     """Plan few trials where they are the whole run: sparse graphs want long walks."""
-    is_sparse = 2 * len(edges.tails) < 8 * edges.n
+    is_sparse = 2 * len(edges.tails) < _SPARSE_DEGREE * edges.n
     return _Climb(16 if is_sparse else 8, is_hasty=True)
 
 
 def _is_near_the_peak(modularity: float, gain: float) -> bool:
-    """Whether a doubling gained so little of what is left to gain that the next would not."""
-    return gain < min(0.02, (1 - modularity) / 12)
+    """Whether doubling the length gained so little modularity that doubling again is not tried."""
+    return gain < min(_LEAST_GAIN, _LEAST_SHARE * (1 - modularity))
 
 
 class Choice(NamedTuple):

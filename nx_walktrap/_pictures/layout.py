@@ -69,7 +69,7 @@ class Layout:
         if root < self._n:
             self.leaves.append(root)
             across = self._left + 0.5
-            self._left = self._left + 1
+            self._left += 1
         else:
             across = self._wedge(self._sizes[root], self._depth(root), self._vertex[root])
         while spine:
@@ -83,7 +83,7 @@ class Layout:
                 and self._kept[spine[-1][0] - self._n] == self._kept[node - self._n]
             ):
                 node, branch = spine.pop()
-                size = size + self._sizes[branch]
+                size += self._sizes[branch]
                 several = True
             if several:
                 other = self._wedge(size, self._depth(node), self._vertex[node])

@@ -15,7 +15,6 @@ from nx_walktrap._core.refining.passes import Limits
 from nx_walktrap._core.refining.update import Update
 from nx_walktrap._partitions.labels import rank
 from nx_walktrap._partitions.nested import Nested, add_up_ends, weight_unit
-from nx_walktrap._partitions.quotient import quotient
 from nx_walktrap._partitions.sizes import find_leader, gather_small, join_small
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 
@@ -116,28 +115,26 @@ class Past:
     ) -> Longs:
         """Join communities that have grown together, the best gain first."""
         count = len(origin)
-        is_across = labels[edges.tails] != labels[edges.heads]
-        ends = labels[np.array([edges.tails[is_across], edges.heads[is_across]])]
         shares = scaled.weights / (scaled.weights.sum() or 1.0)
-        # The real part is the weight as it was measured before, and the imaginary part its share.
-        both = edges.weights[is_across] / self._unit + 1j * shares[is_across]
-        (low, high), weights, _ = quotient(ends, both, count)
-        strengths = np.bincount(labels[edges.tails], shares, count)
-        strengths += np.bincount(labels[edges.heads], shares, count)
-        factor = limits.resolution / 2
-        gains = weights.imag - factor * strengths[low] * strengths[high]
+        one, other = labels[edges.tails], labels[edges.heads]
+        strengths = np.bincount(one, shares, count) + np.bincount(other, shares, count)
         has_changed = np.bincount(labels, is_touched) > 0
-        due = np.flatnonzero((gains > 0) & has_changed[low] & has_changed[high])
-        then = self._weights_between(origin[low[due]], origin[high[due]], level)
-        due = due[weights.real[due] >= _GROWTH * (1 - _SAME) * then]
+        across = np.flatnonzero((one != other) & has_changed[one] & has_changed[other])
+        low, high = np.sort([one[across], other[across]], axis=0).astype(np.int64)
+        keys, pair = np.unique(low * count + high, return_inverse=True)
+        low, high = np.divmod(keys, count)
+        between = np.bincount(pair, shares[across])
+        factor = limits.resolution / 2
+        gains = between - factor * strengths[low] * strengths[high]
+        now = np.bincount(pair, edges.weights[across] / self._unit)
+        then = self._weights_between(origin[low], origin[high], level)
+        due = np.flatnonzero((gains > 0) & (now >= _GROWTH * (1 - _SAME) * then))
         due = due[np.argsort(-gains[due], kind="stable")]
 
         leader = list(range(count))
         strength = strengths.tolist()
         size = np.bincount(labels).tolist()
-        for a, b, weight in zip(
-            low[due].tolist(), high[due].tolist(), weights.imag[due], strict=True
-        ):
+        for a, b, weight in zip(low[due].tolist(), high[due].tolist(), between[due], strict=True):
             a, b = find_leader(leader, a), find_leader(leader, b)
             gains_still = weight > factor * strength[a] * strength[b]
             if a != b and gains_still and size[a] + size[b] <= limits.most:

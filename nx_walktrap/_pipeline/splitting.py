@@ -36,9 +36,7 @@ class Splitter:
         self._request = request._replace(recipe=request.recipe._replace(steps=steps))
         self._shape = shape
         self._place = np.arange(n)  # of each vertex, in an order in which even parts are ranges
-        self._is_even = np.zeros(
-            n, bool
-        )  # whether it is in an even part, which has no natural ones
+        self._is_even = np.zeros(n, bool)  # whether it is in an even part: that has no natural ones
 
     def split(self, edges: Edges, labels: Longs, is_due: Array, may_walk: bool = True) -> Longs:
         """Split the communities of the vertices that are due. `edges` lie inside communities."""

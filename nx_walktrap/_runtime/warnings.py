@@ -38,7 +38,7 @@ def warn(message: str) -> None:
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, WalktrapWarning, stacklevel=level)
 
 

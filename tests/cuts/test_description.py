@@ -73,6 +73,7 @@ def test_uneven_weights_do_not_hide_what_the_edges_show(method):
 
 def test_weights_show_what_the_edges_cannot():
     similarities = np.kron(np.eye(3), np.ones((15, 15))) + 0.05
+    np.fill_diagonal(similarities, 0)
     assert list(map(len, walktrap_communities(similarities, **BITS))) == [15, 15, 15]
 
 

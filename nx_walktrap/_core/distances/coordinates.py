@@ -102,8 +102,8 @@ def _squared_difference(lists: Lists, a: int, b: int, scale_a: float, scale_b: f
     while i < start[a] + length[a] and j < start[b] + length[b]:
         in_a, in_b = load(keys, i) <= load(keys, j), load(keys, j) <= load(keys, i)
         squares += (load(values, i) * scale_a * in_a - load(values, j) * scale_b * in_b) ** 2
-        i = i + in_a
-        j = j + in_b
+        i += in_a
+        j += in_b
     for first, community, scale in ((i, a, scale_a), (j, b, scale_b)):
         for at in range(first, start[community] + length[community]):
             squares += (load(values, at) * scale) ** 2
@@ -139,15 +139,15 @@ def _add(lists: Lists, a: int, b: int, merged: int) -> float:
         value = load(values, i) * (key_a <= key_b) + load(values, j) * (key_b <= key_a)
         store(keys, top, min(key_a, key_b))
         store(values, top, value)
-        i = i + (key_a <= key_b)
-        j = j + (key_b <= key_a)
-        top = top + 1
-        square = square + value**2
+        i += key_a <= key_b
+        j += key_b <= key_a
+        top += 1
+        square += value**2
     for first, stop in ((i, stop_i), (j, stop_j)):
         for at in range(first, stop):
             store(keys, top, load(keys, at))
             store(values, top, load(values, at))
-            top = top + 1
-            square = square + load(values, at) ** 2
+            top += 1
+            square += load(values, at) ** 2
     replace_lists(lists, a, b, merged, top - start[merged])
     return square

@@ -87,7 +87,7 @@ class _Pace:
                 "the usual causes are a low max_memory, and hubs with thousands of neighbours "
                 "that have few others",
             )
-            self._since = self._since + seconds
+            self._since += seconds
             self._merges = merges
 
 

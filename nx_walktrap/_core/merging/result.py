@@ -83,7 +83,10 @@ def _count_links(merges: Merges, graph: Graph, forest: Ints, root: Ints, links: 
     deeper than log2 n. Two vertices are joined by the latest merge on the path between them.
     """
     count = len(links)
-    if count and graph.weight.min() == graph.weight.max() > 0:  # Then the weights count the pairs.
+    are_equal = True
+    for weight in graph.weight:
+        are_equal &= weight == graph.weight[0] and weight > 0
+    if are_equal:  # Then the weights count the pairs.
         for step in range(count):
             links[step] = round(merges.weights[step] / graph.weight[0])
         return

@@ -43,7 +43,7 @@ def _sketch_columns(n: int, m: int) -> int:
 
 
 def _balanced_columns(n: int, m: int) -> int:
-    """Take 64 on a large graph, which is about as true as more; and more where they cost little."""
+    """Take 64 columns on a large graph, where more gain little; and up to 256 on a smaller one."""
     return 32 * min(max(round(40_000 / n), 2), 8)
 
 

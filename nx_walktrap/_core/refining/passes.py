@@ -95,7 +95,7 @@ def move_nodes(
             break
         node = queue[head]
         head = head + 1 if head + 1 < n else 0
-        waiting = waiting - 1
+        waiting -= 1
         is_queued[node] = 0
         if len(is_pinned) and is_pinned[node]:
             continue

@@ -104,6 +104,5 @@ class Update(compiling.Job):
         if self._may_be_apart:
             goes_on |= np.bincount(piece, self._is_touched) == 0
         goes_on &= at_home > 0
-        return renumber(np.where(goes_on[piece], label, len(label) + piece)), is_home & goes_on[
-            piece
-        ]
+        stays = goes_on[piece]
+        return renumber(np.where(stays, label, len(label) + piece)), is_home & stays

@@ -125,8 +125,8 @@ def _step_between(rows: _Rows, a: int, b: int, are_adjacent: bool) -> float:
         from_b = rows.weight[matrix.pair[j]] / rows.degree[b]
         if matrix.column[i] != matrix.column[j] or not _equal(from_a, from_b):
             return -1.0
-        i = i + 1
-        j = j + 1
+        i += 1
+        j += 1
     if i < matrix.start[a + 1] or j < matrix.start[b + 1] or has_edge != are_adjacent:
         return -1.0
     return between if between == 0 or _equal(rows.degree[a], rows.degree[b]) else -1.0

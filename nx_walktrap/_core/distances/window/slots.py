@@ -91,7 +91,7 @@ def choose_kept(
             else:
                 if not own:
                     first = slots[at]
-                    needed = needed + 1
+                    needed += 1
                 own += times[at]
         if needed > most:
             length[community] = 0
@@ -136,7 +136,7 @@ def admit(
             if count == most:
                 continue
             slot = used + count
-            count = count + 1
+            count += 1
             if twins != _MIXED:
                 slot_of_class[twins] = slot
         for _ in range(size[community]):
@@ -151,7 +151,7 @@ def admit(
         if slot_of[row] >= used:
             if renamed[slot_of[row]] == NONE:
                 renamed[slot_of[row]] = top
-                top = top + 1
+                top += 1
             slot_of[row] = renamed[slot_of[row]]
     return count
 
@@ -185,7 +185,7 @@ def describe(slots: Slots, lists: Lists, size: Ints, used: int, by_slot: Ints) -
     for community in range(len(size)):
         first[community] = top
         length[community] = 0
-        top = top + size[community]
+        top += size[community]
 
     top = begin = 0
     for slot in range(used):
@@ -194,14 +194,14 @@ def describe(slots: Slots, lists: Lists, size: Ints, used: int, by_slot: Ints) -
             if top == start[slot] or classes[top - 1] != slots.class_of[row]:
                 classes[top] = slots.class_of[row]
                 share[top] = 0.0
-                top = top + 1
+                top += 1
             share[top - 1] += 1.0
             community = slots.community_of[row]
             at = first[community] + length[community]
             if not length[community] or keys[at - 1] != slot:
                 keys[at] = slot
                 times[at] = 0
-                at = at + 1
+                at += 1
                 length[community] += 1
             times[at - 1] += 1
         for at in range(start[slot], top):

@@ -205,10 +205,10 @@ def _join_lists(lists: Lists, a: int, b: int, merged: int) -> None:
     while i < stop_i or j < stop_j:
         if j == stop_j or (i < stop_i and slots[i] <= slots[j]):
             at = i
-            i = i + 1
+            i += 1
         else:
             at = j
-            j = j + 1
+            j += 1
         if top > start[merged] and slots[top - 1] == slots[at]:
             times[top - 1] += times[at]
         else:
