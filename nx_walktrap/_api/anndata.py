@@ -22,6 +22,7 @@ from nx_walktrap._readers.frame import in_memory
 from nx_walktrap._results.dendrogram import Dendrogram
 from nx_walktrap._runtime.arrays import Array
 from nx_walktrap._runtime.checks import as_flag, as_integer, check_choice
+from nx_walktrap._runtime.public import public
 from nx_walktrap._runtime.warnings import warn
 
 from .points import Weighting
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from nx_walktrap._core.steps import Steps
 
 
+@public
 @documented
 @checks_keywords
 def cluster_anndata(
@@ -205,6 +207,3 @@ def _drawn(tree: Dendrogram, column: Any, chosen: Array | None, key: str) -> dic
         return None
     codes = column.codes if chosen is None else column.codes[chosen]
     return cluster_tree(tree, codes, column.categories.tolist(), key)
-
-
-cluster_anndata.__module__ = "nx_walktrap"

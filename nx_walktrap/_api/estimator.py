@@ -22,6 +22,7 @@ from nx_walktrap._results import numpy_names
 from nx_walktrap._runtime.arrays import Floats, Longs
 from nx_walktrap._runtime.checks import as_integer, check_choice
 from nx_walktrap._runtime.extras import needs
+from nx_walktrap._runtime.public import public
 from nx_walktrap._runtime.warnings import warn
 
 from .points import Weighting
@@ -39,6 +40,7 @@ except ImportError:  # So that `from nx_walktrap import *` works. Making a Walkt
 _FORMAT = 3
 
 
+@public
 class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """Cluster points by Walktrap on a graph of their neighbours.
 
@@ -100,8 +102,6 @@ class Walktrap(numpy_names.Stored, ClusterMixin, BaseEstimator):  # type: ignore
     >>> Walktrap(n_neighbors=2).fit_predict(points)
     array([1, 1, 1, 0, 0, 0, 0])
     """
-
-    __module__ = "nx_walktrap"
 
     def __init__(
         self,

@@ -12,6 +12,7 @@ from nx_walktrap._cuts.criteria import best_level
 from nx_walktrap._pipeline.request import read_tree_request
 from nx_walktrap._readers.igraph import read_igraph
 from nx_walktrap._readers.weights import WeightError
+from nx_walktrap._runtime.public import public
 
 if TYPE_CHECKING:
     import igraph
@@ -22,6 +23,7 @@ _METHOD = "community_walktrap"
 _original: Any = None
 
 
+@public
 @documented
 @checks_keywords
 def cluster_walktrap_py(
@@ -106,6 +108,7 @@ class _Patch:
         setattr(self._graph_class, _METHOD, self._previous)
 
 
+@public
 def patch_igraph() -> _Patch:
     """Make `igraph.Graph.community_walktrap` run `cluster_walktrap_py`, in the whole process.
 
@@ -137,6 +140,7 @@ def patch_igraph() -> _Patch:
     return _Patch(graph_class, previous)
 
 
+@public
 def unpatch_igraph() -> None:
     """Give igraph its own `community_walktrap` back.
 
@@ -158,11 +162,6 @@ def unpatch_igraph() -> None:
         graph_class = _import_igraph().Graph
         if getattr(graph_class, _METHOD) is cluster_walktrap_py:
             setattr(graph_class, _METHOD, _original)
-
-
-# Pickles name where a function is public, and not where it happens to be written.
-for _function in (cluster_walktrap_py, patch_igraph, unpatch_igraph):
-    _function.__module__ = "nx_walktrap"
 
 
 def _import_igraph() -> Any:

@@ -16,6 +16,7 @@ from nx_walktrap._cells.writing import as_categorical, for_anndata, storable
 from nx_walktrap._pipeline.request import read_request
 from nx_walktrap._points.search import read_search
 from nx_walktrap._runtime.checks import as_flag, as_integer, as_real
+from nx_walktrap._runtime.public import public
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from nx_walktrap._core.steps import Steps
 
 
+@public
 @documented
 @checks_keywords
 def metacells(
@@ -169,6 +171,3 @@ def metacells(
     entry = {"params": parameters, "merges": forest.merges, "fingerprint": forest.fingerprint}
     kept.keep(adata.uns, key_added, entry, {})
     return result
-
-
-metacells.__module__ = "nx_walktrap"

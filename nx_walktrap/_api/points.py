@@ -12,10 +12,12 @@ from nx_walktrap._points.neighbor_graphs import WEIGHTINGS
 from nx_walktrap._points.reading import read_points
 from nx_walktrap._points.search import read_search
 from nx_walktrap._runtime.checks import as_integer, check_choice
+from nx_walktrap._runtime.public import public
 
 Weighting = Literal["rank", "number", "jaccard"]
 
 
+@public
 @documented
 @checks_keywords
 def shared_neighbor_graph(
@@ -85,6 +87,3 @@ def shared_neighbor_graph(
     k = as_integer(k, "k", "a positive integer", 1)
     finder = read_search(metric, search, read_resources(locals()))
     return finder.shared_graph(read_points(points), k, weighting)
-
-
-shared_neighbor_graph.__module__ = "nx_walktrap"

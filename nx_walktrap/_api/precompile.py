@@ -2,11 +2,13 @@
 
 from nx_walktrap._runtime import compiling
 from nx_walktrap._runtime.memory import Budget
+from nx_walktrap._runtime.public import public
 from nx_walktrap._runtime.resources import Resources
 from nx_walktrap._runtime.run import Run
 from nx_walktrap._runtime.warnings import warn
 
 
+@public
 def precompile() -> None:
     """Compile every kernel now and keep it on disk, so that no later call waits for that.
 
@@ -44,6 +46,3 @@ def precompile() -> None:
             f"the kernels could not be kept ({unsaved[-1]}), so they serve only this process: "
             "set NUMBA_CACHE_DIR to a folder that can be written to"
         )
-
-
-precompile.__module__ = "nx_walktrap"

@@ -10,12 +10,14 @@ import numpy as np
 
 from nx_walktrap._runtime.arrays import Floats
 from nx_walktrap._runtime.checks import as_integer, as_real
+from nx_walktrap._runtime.public import public
 
 MAX_STEPS = 10_000
 _MAX_TIME = 9_000  # Its series ends within MAX_STEPS.
 _TRUNCATION = 1e-12
 
 
+@public
 @dataclass(frozen=True)
 class Continuous:
     """A walk in continuous time, exp(time * (P - I)), to pass as `steps`.
@@ -44,7 +46,6 @@ class Continuous:
     [{0, 1, 2, 3, 4}, {5, 6, 7, 8, 9}]
     """
 
-    __module__ = "nx_walktrap"
     time: float
 
     def __post_init__(self) -> None:
@@ -52,6 +53,7 @@ class Continuous:
         object.__setattr__(self, "time", as_real(self.time, "time", valid, math.ulp(0), _MAX_TIME))
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Series:
     """A mix of walk lengths, the sum of coefficients[k] * P**k, to pass as `steps`.
@@ -79,7 +81,6 @@ class Series:
     [{0, 1, 2, 3, 4}, {5, 6, 7, 8, 9}]
     """
 
-    __module__ = "nx_walktrap"
     coefficients: tuple[float, ...]
 
     def __init__(self, coefficients: Iterable[float]) -> None:

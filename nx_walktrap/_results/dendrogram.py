@@ -20,6 +20,7 @@ from nx_walktrap._partitions.labels import as_sets
 from nx_walktrap._runtime.arrays import Array, Floats, Longs
 from nx_walktrap._runtime.checks import as_integer
 from nx_walktrap._runtime.extras import needs
+from nx_walktrap._runtime.public import public
 from nx_walktrap._runtime.text import plural
 from nx_walktrap._runtime.warnings import warn
 
@@ -38,6 +39,7 @@ ARRAYS = ("merges", "delta_sigma", "inside", "expected", *Ties._fields)
 _GAIN_FROM_MOVES = 1.5  # about the factor by which moving nodes raises what a weak level saves
 
 
+@public
 class Dendrogram(Record):
     """A Walktrap hierarchy, as `walktrap_dendrogram` returns it.
 
@@ -84,7 +86,6 @@ class Dendrogram(Record):
     [{0, 1}, {4, 5}, {2}, {3}]
     """
 
-    __module__ = "nx_walktrap"
     __slots__ = (
         "_description",
         "_expected",

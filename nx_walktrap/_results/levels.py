@@ -11,6 +11,7 @@ from nx_walktrap._partitions.nested import STATUSES, Nested, first_ids
 from nx_walktrap._runtime.arrays import Array
 from nx_walktrap._runtime.checks import as_integer
 from nx_walktrap._runtime.extras import needs
+from nx_walktrap._runtime.public import public
 from nx_walktrap._runtime.text import plural
 
 from .record import Record
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _HUBS = 3  # members that name a community
 
 
+@public
 class Levels(Record):
     """Nested partitions, as `walktrap_levels` returns them.
 
@@ -50,7 +52,6 @@ class Levels(Record):
     10
     """
 
-    __module__ = "nx_walktrap"
     __slots__ = ("_leaf_size", "_nested", "_nodes", "_partitions")
     _FORMAT = 2  # A pickle holds the nodes, the leaf size, and the fields of `Nested`.
     _MAKER = "walktrap_levels"

@@ -11,6 +11,7 @@ import numpy as np
 from nx_walktrap._partitions.labels import as_sets
 from nx_walktrap._runtime.arrays import Floats, Longs
 from nx_walktrap._runtime.extras import needs
+from nx_walktrap._runtime.public import public
 from nx_walktrap._runtime.text import plural
 
 from .record import Record
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@public
 class Stability(Record):
     """How well communities hold, as `walktrap_stability` returns it.
 
@@ -48,7 +50,6 @@ class Stability(Record):
     (1.0, [2, 2, 2, 2, 2])
     """
 
-    __module__ = "nx_walktrap"
     __slots__ = ("_communities", "_labels", "_shares", "counts", "jaccard", "nodes")
     _FORMAT = 1
     _MAKER = "walktrap_stability"

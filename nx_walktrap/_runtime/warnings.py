@@ -5,12 +5,15 @@ import logging
 import warnings
 from collections.abc import Callable
 
+from .public import public
+
 _OURS = ("nx_walktrap", "networkx", "sklearn")
 _LONG_SECONDS = 300
 
 log = logging.getLogger("nx_walktrap").debug
 
 
+@public
 class WalktrapWarning(UserWarning):
     """Every warning of this package: input that may not be read as meant, or a very long run.
 
@@ -28,8 +31,6 @@ class WalktrapWarning(UserWarning):
     ...     nx.community.walktrap_communities(nx.barbell_graph(3, 0), weight="absent")
     [{0, 1, 2}, {3, 4, 5}]
     """
-
-    __module__ = "nx_walktrap"
 
 
 def warn(message: str) -> None:

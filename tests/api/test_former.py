@@ -90,7 +90,8 @@ def test_its_estimator_of_a_table_predicts_by_the_labels():
 
 def test_the_trees_that_it_left_in_uns_are_used_again():
     stored = version_0_3("cells")
-    adata = anndata.AnnData(obsm={"X_pca": np.array(stored["points"])}, uns=stored["uns"])
+    points = np.array(stored["points"])
+    adata = anndata.AnnData(np.ones((len(points), 1)), obsm={"X_pca": points}, uns=stored["uns"])
     sketch = {"method": "sketch", "seed": 5, "steps": Continuous(2)}
     for key, options in (("metacell", {}), ("sketched", sketch)):
         with no_walks():

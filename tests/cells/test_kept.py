@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from scipy.cluster import hierarchy
 from support import blobs, no_walks
 
@@ -20,7 +21,8 @@ POINTS = {"use_rep": "X"}
 @pytest.fixture
 def adata():
     points, groups = blobs()
-    cells = anndata.AnnData(points, obsp={"connectivities": shared_neighbor_graph(points)})
+    graph = sparse.csr_matrix(shared_neighbor_graph(points))  # AnnData 0.10 takes no sparse array.
+    cells = anndata.AnnData(points, obsp={"connectivities": graph})
     cells.obs["group"] = pd.Categorical(groups.astype(str))
     return cells
 
