@@ -53,12 +53,10 @@ def shared_neighbors(lists: Longs, weighting: str) -> sparse.csr_array:
 
 def nearest_neighbors(lists: Longs) -> sparse.csr_array:
     """Join each point to the others in its list: by 1 if it is in theirs too, and else by 1/2."""
-    n = len(lists)
-    owners = np.repeat(np.arange(len(lists)), lists.shape[1])
-    apart = owners != lists.ravel()
-    arcs = sparse.csr_array(
-        (np.full(apart.sum(), 0.5), (owners[apart], lists.ravel()[apart])), (n, n)
-    )
+    lists = np.sort(lists, axis=1)
+    arcs = _as_matrix(lists, np.full(lists.shape[1], 0.5))
+    arcs.data[(lists == np.arange(len(lists))[:, None]).ravel()] = 0
+    arcs.eliminate_zeros()
     return arcs + arcs.T
 
 
