@@ -75,7 +75,7 @@ def test_a_large_weighted_tree_counts_the_edges_of_each_merge():
     made = graphs.planted(70_000, 50)
     weights = np.random.default_rng(0).uniform(0.1, 1, len(made.edges))
     tree = walktrap_dendrogram(graphs.Graph(made.n, made.edges, weights).to_matrix(), **BEST)
-    for count in (2, 1000, 40_000):
+    for count in (20, 1000, 40_000):
         labels = tree.labels(count)
         assert tree._ties.links[: made.n - count].sum() == np.equal(*labels[made.edges.T]).sum()
 
