@@ -169,6 +169,18 @@ def star(leaves):
     return Graph(leaves + 1, np.column_stack([np.zeros(leaves, int), np.arange(1, leaves + 1)]))
 
 
+def unequal_star(leaves, seed=0):
+    return Graph(
+        leaves + 1, star(leaves).edges, np.random.default_rng(seed).uniform(0.5, 2, leaves)
+    )
+
+
+def two_hubs(leaves):
+    """K(2, leaves)."""
+    ends = np.arange(2 * leaves)
+    return Graph(leaves + 2, np.column_stack([ends % 2, 2 + ends // 2]))
+
+
 def complete(n):
     return Graph(n, np.column_stack(np.triu_indices(n, 1)))
 
@@ -204,7 +216,10 @@ def karate(n):
 GENERATORS = {
     make.__name__: make
     for make in (planted, snn, path, grid, small_world, star, complete, triangles, karate)
-} | {make.__name__: make for make in (social, dense_planted, correlations, nearest)}
+} | {
+    make.__name__: make
+    for make in (social, dense_planted, correlations, nearest, unequal_star, two_hubs)
+}
 
 
 def make(source):

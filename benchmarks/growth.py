@@ -1,7 +1,7 @@
 """Time and memory against size, and shapes that are hard for Walktrap."""
 
 from matplotlib.figure import Figure
-from measure import baseline, igraph_walktrap, measure, ours
+from measure import balanced, baseline, igraph_walktrap, measure, ours
 from report import RESULTS, ratio, seconds, size, table, versus
 
 SIZES = {
@@ -32,6 +32,18 @@ def hard_shape(source):
     else:
         time, speedup = f"stopped at {patience} s", f"over {ratio(patience / mine.seconds, 1)}"
     return [source, time, seconds(mine.seconds), speedup, versus(measure(baseline, source), mine)]
+
+
+def around_hubs():
+    """Yield the time at 200,000 leaves, which should be twice that at half of them."""
+    for kind in ("unequal_star", "two_hubs"):
+        for name, call, options in [
+            ("sketch", ours, {"method": "sketch", "seed": 0}),
+            ("sketch, steps chosen", ours, {"method": "sketch", "seed": 0, "steps": "auto"}),
+            ("balanced, steps chosen", balanced, {}),
+        ]:
+            half, whole = (measure(call, f"{kind} {n}", **options) for n in (100_000, 200_000))
+            yield [kind, name, seconds(whole.seconds), ratio(whole.seconds / half.seconds, most=3)]
 
 
 def draw():
@@ -71,4 +83,5 @@ def run(files):
         ["graph", "igraph", "ours", "speed-up", "on the baseline"],
         map(hard_shape, shapes),
     )
+    table("Around hubs", ["graph", "method", "time", "against half the size"], around_hubs())
     draw()

@@ -19,7 +19,7 @@ from .leaves import queue_leaves, queue_leaves_by_structure
 from .result import Merges
 from .source import Source, expect, squared_distance
 from .state import Ward, merges_of, no_forecast, start_ward
-from .sweeps import merge_in_sweeps
+from .sweeps import CAREFUL, merge_in_sweeps
 from .ward import FINISHED, PAUSED, advance
 
 _SLICE_SECONDS = 0.05
@@ -97,7 +97,7 @@ def merge_roughly(
     """Run a random approximation: in sweeps, unless the graph is small or the order `strict`."""
     if strict or graph.n < early.LEAST_VERTICES:
         return merge_stored(run, graph, matrix, source, strict)
-    return merge_in_sweeps(run, graph, matrix, source)
+    return merge_in_sweeps(run, graph, matrix, source, CAREFUL)
 
 
 def merge_stored(

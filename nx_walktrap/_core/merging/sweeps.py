@@ -32,13 +32,26 @@ from .costs import ward_cost
 from .result import Merges
 from .source import Source, expect, squared_distance, unite
 
-_SLACK = 1.25
-# If a sweep removes a smaller share of the communities, as around a hub whose leaves differ widely,
-# the next has twice the slack. That bounds the number of sweeps.
-_LEAST_SHARE = 1 / 16
 _TASK_ENTRIES = 2**14
 _CACHED_ROWS = 2**17  # With more, vectors are fetched ahead.
 _NONE = -1
+
+
+class Pace(NamedTuple):
+    """How far the sweeps may stray from Ward's order.
+
+    If a sweep removes less than `least_share` of the communities, as around a hub whose leaves
+    differ widely, the next has twice the `slack`. That bounds the number of sweeps.
+    """
+
+    slack: float
+    least_share: float
+
+
+CAREFUL = Pace(1.05, 1 / 256)  # about as near to the exact tree as the paper's loop comes
+QUICK = Pace(1.25, 1 / 16)  # for a tree that need not resemble the exact one
+# After this many distances for each edge, the pace is QUICK. Only hubs ask for more.
+_MOST_CAREFUL_DISTANCES = 10
 
 
 class _Rows(NamedTuple):
@@ -74,7 +87,9 @@ class _Found(NamedTuple):
     distances: Longs  # (1,)
 
 
-def merge_in_sweeps(run: Run, graph: Graph, matrix: Transition, source: Source) -> Merges:
+def merge_in_sweeps(
+    run: Run, graph: Graph, matrix: Transition, source: Source, pace: Pace
+) -> Merges:
     """Build the tree of a source that has every distance at hand."""
     n = graph.n
     rows, spare = (_empty_rows(n, len(matrix.column)) for _ in range(2))
@@ -98,13 +113,15 @@ def merge_in_sweeps(run: Run, graph: Graph, matrix: Transition, source: Source) 
     _share_out(run, rows, n, list_pairs)
     count = n
     merged = 0
-    slack = _SLACK
+    slack = pace.slack
     while made := _merge_pairs(source, rows, groups, count, slack, found, merged):
         merged += made
         count = _renumber(rows, groups, count, spare)
         _share_out(run, spare, count, contract)
         rows, spare = spare, rows
-        slack = _SLACK if made >= _LEAST_SHARE * count else 2 * slack
+        if found.distances[0] > _MOST_CAREFUL_DISTANCES * graph.m:
+            pace = QUICK
+        slack = pace.slack if made >= pace.least_share * count else 2 * slack
         run.progress.reach(merged)
     run.progress.reach(n - 1)
     return _by_cost(found, merged)

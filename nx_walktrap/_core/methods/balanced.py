@@ -19,7 +19,7 @@ from ..distances.projected import COLUMNS, Projected, as_source
 from ..graph import Graph, label_components
 from ..merging.driver import merge_stored
 from ..merging.result import Merges
-from ..merging.sweeps import merge_in_sweeps
+from ..merging.sweeps import QUICK, merge_in_sweeps
 from ..records import Recipe
 from ..steps import Steps, polynomial
 from ..walks.panel import Walk
@@ -50,7 +50,7 @@ def trials(run: Run, graph: Graph, recipe: Recipe) -> Callable[[Steps], Merges]:
         source = sketch.directions(polynomial(steps).coefficients)
         if recipe.strict:
             return merge_stored(run, graph, sketch.matrix, source, strict=True)
-        return merge_in_sweeps(run, graph, sketch.matrix, source)
+        return merge_in_sweeps(run, graph, sketch.matrix, source, QUICK)
 
     return build
 

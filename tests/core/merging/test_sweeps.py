@@ -23,6 +23,13 @@ def test_the_tree_is_about_the_strict_one(options):
     assert adjusted_rand_score(tree.labels(), strict.labels()) > 0.9
 
 
+def test_the_sketch_keeps_to_wards_order_where_no_groups_guide_it():
+    matrix = graphs.make("nearest 10000").to_matrix()
+    options = {"method": "sketch", "seed": 0, "samples": 256}
+    tree, strict = (walktrap_dendrogram(matrix, strict=s, **options) for s in (False, True))
+    assert adjusted_rand_score(tree.labels(2000), strict.labels(2000)) > 0.92
+
+
 def hubs(shape, n):
     rng, leaves = np.random.default_rng(0), np.arange(n)
     weights, tails, heads = {
