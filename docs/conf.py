@@ -42,6 +42,7 @@ for name in attach.FUNCTIONS:
 # The methods that the pages name without their class.
 METHODS = {name: f"Levels.{name}" for name in ("table", "membership", "rows", "graph", "explore")}
 METHODS |= {name: f"Dendrogram.{name}" for name in ("scales", "to_linkage", "to_newick")}
+METHODS |= {name: f"Walktrap.{name}" for name in ("predict", "predict_proba")}
 
 
 def point_at_pages(app, relative_path, parent, content):
@@ -56,7 +57,14 @@ def link_names(app, tree):
         found = re.match(r"(?:nx\.community\.)?((\w+)(?:\.\w+)?)(\(|$)", literal.astext())
         if not found or isinstance(literal.parent, nodes.reference | pending_xref | nodes.title):
             continue
-        name = found[1] if found[2] in nx_walktrap.__all__ else found[3] and METHODS.get(found[1])
+        if found[2] in nx_walktrap.__all__:
+            # A plain attribute has no entry of its own, but is described with its class.
+            owner = getattr(nx_walktrap, found[2])
+            member = getattr(owner, found[1].rpartition(".")[2], None)
+            name = found[1] if callable(member) else found[2]
+        else:
+            is_extra = literal.astext() == "explore"
+            name = None if is_extra else METHODS.get(found[1])
         if name:
             link = pending_xref("", refdomain="py", reftype="obj", reftarget=f"nx_walktrap.{name}")
             literal.replace_self(link)

@@ -19,6 +19,7 @@ _MOST_BOXES = 8000  # With more, a click takes over a second.
 _MOST_PARTS = 150  # of one community: the rest would be too small to see
 _NAMED = 3  # members in a name
 _LINE = 14  # characters in a line of a box
+_LONGEST_WORD = 20  # characters: a longer one is broken
 _LONGEST_LABEL = 200  # characters of a node's label, in its own box
 _FONT_SIZE = 11
 _GREY = "#d9d9d9"
@@ -65,7 +66,11 @@ def _escape(text: str) -> str:
 
 
 def _wrap(text: str) -> str:
-    return "<br>".join(map(_escape, textwrap.wrap(text, _LINE) if len(text) > _LINE else [text]))
+    if len(text) <= _LINE:
+        return _escape(text)
+    lines = textwrap.wrap(text, _LINE, break_long_words=False)
+    parts = [part for line in lines for part in textwrap.wrap(line, _LONGEST_WORD)]
+    return "<br>".join(map(_escape, parts))
 
 
 class _Layout:

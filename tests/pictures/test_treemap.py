@@ -113,3 +113,9 @@ def test_no_part_is_named_as_its_parent():
     assert all(
         label.get(parent) != own for own, parent in zip(boxes.labels, boxes.parents, strict=True)
     )
+
+
+def test_names_wrap_between_words_and_only_a_very_long_word_is_broken():
+    G = nx.complete_graph(["MlleGillenormand", "the bishop of Digne", "x" * 25])
+    texts = walktrap_levels(G).explore().data[0].text
+    assert {"MlleGillenormand", "the bishop of<br>Digne", "x" * 20 + "<br>xxxxx"} <= set(texts)
