@@ -36,6 +36,8 @@ _AIM = TOLERANCE / 2  # for the sample's median, which has an error of its own
 # and the threads, on which the rank must not depend.
 _FINE_AIM = TOLERANCE / 25
 _FINE_SHARE = 1 / 2
+# Nor does Q grow on beyond this size, lest it not fit where the rank that is needed would.
+_FINE_BYTES = 2**31
 _TAIL_AIM = 3e-3  # for nine in ten of the sample, so that no large part of the graph is neglected
 _PAIRS = 64  # in the sample
 _LOST = 0.1  # A distance with this relative error is lost, as near twins' are in float32.
@@ -118,6 +120,7 @@ def _project(problem: Problem, room: int, to_beat: float | None) -> tuple[Projec
                 needed = sample.rank_needed(modes, found)
                 if needed <= found:
                     is_cheap = sum(_work(problem, found + width, width)) < fine_work
+                    is_cheap &= _bytes(n, found + width, width) <= _FINE_BYTES
                     if found >= n or not is_cheap or sample.expected_error <= _FINE_AIM:
                         modes.add_remainder(generator)
                         break

@@ -1,3 +1,4 @@
+import logging
 import re
 import tracemalloc
 
@@ -18,6 +19,7 @@ from nx_walktrap import (
     walktrap_dendrogram,
     walktrap_distance,
 )
+from nx_walktrap._core.methods import spectral
 from nx_walktrap._runtime import warnings
 
 POINTS = graphs.cells(3000)[0][:, :8]
@@ -167,3 +169,13 @@ def test_threads_change_nothing_and_a_cap_only_whether_it_runs():
         assert_same_tree(four, expected[one.method])
         ran.add(one.method)
     assert ran == set(expected)
+
+
+def test_a_large_basis_does_not_grow_beyond_the_rank_that_is_needed(caplog, monkeypatch):
+    matrix = shared_neighbor_graph(graphs.points("smooth 12000"), 30)
+    caplog.set_level(logging.DEBUG, "nx_walktrap")
+    walktrap_dendrogram(matrix, method="spectral")
+    monkeypatch.setattr(spectral, "_FINE_BYTES", 0)
+    assert walktrap_dendrogram(matrix, method="spectral").method == "spectral"
+    fine, needed = map(int, re.findall(r"spectral: rank (\d+)", caplog.text))
+    assert needed < fine
