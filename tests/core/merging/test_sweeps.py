@@ -3,7 +3,6 @@
 import graphs
 import numpy as np
 import pytest
-from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 from support import core_tree
 
@@ -30,20 +29,17 @@ def test_the_sketch_keeps_to_wards_order_where_no_groups_guide_it():
     assert adjusted_rand_score(tree.labels(2000), strict.labels(2000)) > 0.92
 
 
-def hubs(shape, n):
-    rng, leaves = np.random.default_rng(0), np.arange(n)
-    weights, tails, heads = {
-        "star": (rng.uniform(0.5, 2, n), 0 * leaves, 1 + leaves),
-        "wide star": (10 ** rng.uniform(-6, 6, n), 0 * leaves, 1 + leaves),
-        "two hubs": (np.ones(n), leaves % 2, 2 + leaves // 2),
-    }[shape]
-    return sparse.csr_array((weights, (tails, heads)), (heads.max() + 1,) * 2)
+def hubs(shape, edges):
+    if shape == "wide star":
+        weights = 10 ** np.random.default_rng(0).uniform(-6, 6, edges)
+        return graphs.Graph(edges + 1, graphs.star(edges).edges, weights)
+    return graphs.unequal_star(edges) if shape == "star" else graphs.two_hubs(edges // 2)
 
 
 @pytest.mark.parametrize("options", METHODS)
 @pytest.mark.parametrize("shape", ["star", "wide star", "two hubs"])
 def test_a_hub_takes_a_few_distances_for_each_edge(shape, options):
-    edges = read(hubs(shape, 200_000), "weight")[1]
+    edges = read(hubs(shape, 200_000).to_matrix(), "weight")[1]
     tree = core_tree(edges, **options)
     assert len(tree.merges) == edges.n - 1
     assert tree.distances < 30 * len(edges.tails)
